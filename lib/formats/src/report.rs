@@ -1,0 +1,185 @@
+//! The report: what failed, the diagnoses, and the suspects in rank order. Its JSON form is versioned.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::text::{self, Error};
+
+pub const VERSION: u32 = 1;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Report {
+    pub version: u32,
+    pub status: Status,
+    /// False when a bound or the time budget cut the search.
+    pub complete: bool,
+    pub tests: TestCounts,
+    pub diagnoses: Vec<Diagnosis>,
+    pub suspects: Vec<Suspect>,
+    /// The first few failing tests or counterexamples; `tests.failed` counts them all.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub failures: Vec<Failure>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<Remark>,
+    /// Skipped tests, the bound up to which nothing fails, what cut the search.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
+}
+
+impl Report {
+    /// Parses the content of a JSON report; `file` names it in errors. Unknown fields are ignored,
+    /// because fields may be added without a new version.
+    pub fn from_json(file: &Path, bytes: &[u8]) -> Result<Report, Error> {
+        text::versioned_json(file, bytes, "report", VERSION)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Status {
+    Localized,
+    NoFailure,
+    NoDiagnosis,
+    Failed,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct TestCounts {
+    pub passed: usize,
+    pub failed: usize,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Diagnosis {
+    pub locations: Vec<Location>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Location {
+    pub file: String,
+    pub line: u32,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub iteration: Option<u32>,
+}
+
+/// A range of source text. Lines and columns count from 1, columns in characters; `end_column` is
+/// one past the last character.
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Place {
+    pub file: String,
+    pub line: u32,
+    pub end_line: u32,
+    #[serde(default)]
+    pub column: u32,
+    #[serde(default)]
+    pub end_column: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Suspect {
+    #[serde(flatten)]
+    pub place: Place,
+    pub evidence: Evidence,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub function: Option<String>,
+    /// Why it ranks where it does, in one line.
+    #[serde(default)]
+    pub reason: String,
+    /// What it should have done in the first failing test: "was 740; 640 passes".
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub witness: Vec<Remark>,
+    /// The other places of its smallest diagnosis, which must change with it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub together_with: Vec<Location>,
+    /// Related places, such as the definition of a macro that it uses.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub related: Vec<Remark>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repair: Option<Repair>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Evidence {
+    Repair,
+    Diagnosis,
+    Unproven,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Remark {
+    #[serde(flatten)]
+    pub place: Place,
+    pub message: String,
+}
+
+/// Edits after which every test passes.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Repair {
+    /// "replace `>` with `>=`"
+    pub description: String,
+    pub diff: String,
+    pub edits: Vec<Edit>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Edit {
+    #[serde(flatten)]
+    pub place: Place,
+    pub replacement: String,
+}
+
+/// One failing test, or one input found by model checking. Bytes that are not UTF-8 are replaced.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct Failure {
+    pub test: String,
+    /// `wrong-output`, `wrong-exit`, `wrong-return`, `assertion`, `out-of-bounds` and so on.
+    pub kind: String,
+    pub message: String,
+    /// In the user's code. For wrong output, the call that printed the first wrong byte, if any did.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub place: Option<Place>,
+    /// The calls that led there, innermost first.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub stack: Vec<Frame>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inputs: Vec<NamedValue>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub args: Vec<String>,
+    #[serde(skip_serializing_if = "String::is_empty")]
+    pub stdin: String,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected_stdout: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub actual_stdout: Option<String>,
+    /// The run in the user's code, for the HTML and SARIF forms. Only the first failure has it.
+    #[serde(skip)]
+    pub steps: Vec<Step>,
+    /// How many steps were dropped before the first of `steps`, in a long run.
+    #[serde(skip)]
+    pub steps_dropped: u64,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Frame {
+    pub function: String,
+    pub file: String,
+    pub line: u32,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct NamedValue {
+    pub name: String,
+    pub value: String,
+}
+
+/// One execution of a statement or condition.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Step {
+    /// Innermost first, so the first frame is the step's own line.
+    pub stack: Vec<Frame>,
+    /// What it assigned, decided, returned or printed.
+    pub values: Vec<NamedValue>,
+}
