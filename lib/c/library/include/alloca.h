@@ -1,0 +1,6 @@
+/* Memory that needs no `free`. */
+#ifndef _ALLOCA_H
+#define _ALLOCA_H 1
+#include <__ba_size.h>
+void *alloca(size_t);
+#endif

@@ -1,0 +1,41 @@
+/* Conversions, the heap, sorting and the end of the program. */
+#ifndef _STDLIB_H
+#define _STDLIB_H 1
+#include <__ba_size.h>
+#ifdef __BA_GLIBC_TYPES
+#include <sys/types.h>
+#endif
+typedef int wchar_t;
+typedef struct { int quot, rem; } div_t;
+typedef struct { long quot, rem; } ldiv_t;
+typedef struct { long long quot, rem; } lldiv_t;
+#define EXIT_SUCCESS 0
+#define EXIT_FAILURE 1
+#define RAND_MAX 2147483647
+#define MB_CUR_MAX ((size_t)1)
+
+int atoi(const char *), abs(int), rand(void), atexit(void (*)(void)), system(const char *);
+long atol(const char *), labs(long), strtol(const char *, char **, int);
+long long atoll(const char *), llabs(long long), strtoll(const char *, char **, int);
+unsigned long strtoul(const char *, char **, int);
+unsigned long long strtoull(const char *, char **, int);
+double atof(const char *), strtod(const char *, char **);
+float strtof(const char *, char **);
+long double strtold(const char *, char **);
+void *malloc(size_t), *calloc(size_t, size_t), *realloc(void *, size_t), free(void *);
+void *aligned_alloc(size_t, size_t), *alloca(size_t);
+void exit(int), _Exit(int), abort(void), srand(unsigned);
+char *getenv(const char *);
+void qsort(void *, size_t, size_t, int (*)(const void *, const void *));
+void *bsearch(const void *, const void *, size_t, size_t, int (*)(const void *, const void *));
+div_t div(int, int);
+ldiv_t ldiv(long, long);
+lldiv_t lldiv(long long, long long);
+
+/* Old programs have a `random` of their own. The library's can be called undeclared too. */
+#if defined _GNU_SOURCE || defined _DEFAULT_SOURCE || defined _POSIX_C_SOURCE || \
+    defined _XOPEN_SOURCE
+long random(void);
+void srandom(unsigned);
+#endif
+#endif

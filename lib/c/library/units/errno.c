@@ -1,0 +1,2 @@
+/* What <errno.h> calls `errno`. */
+int __ba_errno;

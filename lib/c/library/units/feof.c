@@ -1,0 +1,15 @@
+/* A stream's indicators. Reading a write-only stream runs into its end, which is an error. */
+int feof(FILE *stream) { return (stream->position > stream->size) & !stream->write_only; }
+
+int ferror(FILE *stream) {
+    return stream->failed | ((stream->position > stream->size) & stream->write_only);
+}
+
+void clearerr(FILE *stream) {
+    stream->position -= stream->position > stream->size;
+    stream->failed = 0;
+}
+
+int fileno(FILE *stream) {
+    return stream == &__ba_stdin ? 0 : stream == &__ba_stdout ? 1 : stream == &__ba_stderr ? 2 : 3;
+}

@@ -1,0 +1,4 @@
+/* The standard streams. The executor gives standard input its size and data. */
+FILE __ba_stdin = {.data = ""};
+FILE __ba_stdout = {.data = "", .write_only = 1};
+FILE __ba_stderr = {.data = "", .write_only = 1};

@@ -1,0 +1,10 @@
+/* Formatted input from a stream, with a `va_list`. */
+int __ba_scan(FILE *, int, const char *, char *);
+
+int vscanf(const char *format, char *slots) {
+    return __ba_scan(&__ba_stdin, __ba_stdin.position, format, slots);
+}
+
+int vfscanf(FILE *stream, const char *format, char *slots) {
+    return __ba_scan(stream, stream->position, format, slots);
+}

@@ -1,0 +1,267 @@
+//! Calls that are not calls: assertions, variadic arguments and gcc's builtins.
+
+use lang_c::ast::{Expression, Identifier, OffsetMember, OffsetOfExpression, VaArgExpression};
+use lang_c::span::{Node, Span as NodeSpan};
+
+use super::expressions::{after, function_place, has_effects, size_constant};
+use super::specifiers::LONG_DOUBLE;
+use super::{Lowered, Lowerer};
+use crate::source::Span;
+use crate::tree::{AssignForm, BinaryOp, Expr, ExprKind, FunctionId};
+use crate::types::{IntKind, Type};
+use crate::typing::{self, int_constant, value_of};
+
+/// Of each extra argument, as `ExprKind::ExtraArguments` lays them out.
+const SLOT_BYTES: i64 = 16;
+
+type Argument = Node<Expression>;
+
+/// The name and text of the unit that may define a builtin.
+pub(super) fn builtin_unit(name: &str) -> Option<(&'static str, &'static str)> {
+    name.starts_with("__builtin_").then_some(("builtins.c", include_str!("builtins.c")))
+}
+
+struct CheckedOperation {
+    symbol: u8,
+    /// The operands keep their own types, instead of taking the result's.
+    is_generic: bool,
+}
+
+/// Reads a name such as `add_overflow` or `umull_overflow`.
+fn checked_operation(name: &str) -> Option<CheckedOperation> {
+    let stem = name.strip_suffix("_overflow")?;
+    let operations = [("add", b'+'), ("sub", b'-'), ("mul", b'*')];
+    let (word, symbol) = operations.into_iter().find(|(word, _)| stem.contains(word))?;
+    Some(CheckedOperation { symbol, is_generic: stem == word })
+}
+
+impl<'a> Lowerer<'a> {
+    /// `None` if `name` is an ordinary function.
+    pub(super) fn builtin(
+        &mut self,
+        callee: &'a Node<Identifier>,
+        arguments: &'a [Argument],
+        span: Span,
+    ) -> Lowered<Option<Expr>> {
+        let name = callee.node.name.as_str();
+        let kind = match (name, arguments) {
+            ("__ba_assert" | "__CPROVER_assert", [condition, text]) => {
+                let condition = Box::new(self.condition(condition)?);
+                ExprKind::Assert { condition, text: self.message(text)?.into() }
+            }
+            ("assert", [written]) => {
+                let condition = Box::new(self.condition(written)?);
+                let text = self.linker.program.sources.text(self.span(written.span));
+                ExprKind::Assert { condition, text: text.into() }
+            }
+            ("__CPROVER_assume" | "__VERIFIER_assume" | "__builtin_assume", [condition]) => {
+                ExprKind::Assume(Box::new(self.condition(condition)?))
+            }
+            ("__builtin_unreachable" | "__builtin_trap", []) => {
+                let never = Box::new(int_constant(0, IntKind::Int, Span { exact: false, ..span }));
+                ExprKind::Assert { condition: never, text: format!("{name}()").into() }
+            }
+            ("__ba_extra_arguments", []) => return self.extra_arguments(span).map(Some),
+            ("__ba_unsupported", [what]) => {
+                return Ok(Some(typing::unsupported(&self.message(what)?, Type::INT, span)));
+            }
+            _ if name.starts_with("__sync_") || name.starts_with("__atomic_") => {
+                return Ok(Some(typing::unsupported(name, Type::LONG, span)));
+            }
+            _ if name.starts_with("__builtin_") => {
+                return self.gcc_builtin(callee, arguments, span).map(Some);
+            }
+            _ => return Ok(None),
+        };
+        Ok(Some(Expr { kind, ty: Type::Void, span }))
+    }
+
+    fn message(&self, written: &Argument) -> Lowered<String> {
+        let Expression::StringLiteral(pieces) = &written.node else {
+            return self.fail(written.span, "this argument must be a string literal");
+        };
+        let text = self.text(&pieces.node, self.span(pieces.span))?;
+        Ok(crate::decode(&text.units.iter().map(|&unit| unit as u8).collect::<Vec<_>>()).1)
+    }
+
+    fn gcc_builtin(
+        &mut self,
+        callee: &'a Node<Identifier>,
+        arguments: &'a [Argument],
+        span: Span,
+    ) -> Lowered<Expr> {
+        let full_name = callee.node.name.as_str();
+        let name = full_name.trim_start_matches("__builtin_");
+        let constant = |bits: u64, ty| Ok(Expr { kind: ExprKind::Constant(bits), ty, span });
+        match (name, arguments) {
+            ("va_start", [list, ..]) => {
+                let (list, first) = (self.expression(list)?, self.extra_arguments(span)?);
+                self.store_list(list, first, span)
+            }
+            ("va_copy", [to, from]) => {
+                let (to, from) = (self.expression(to)?, self.value(from)?);
+                self.store_list(to, from, span)
+            }
+            ("va_end" | "prefetch", [operand, ..]) => self.converted(operand, &Type::Void),
+            ("expect" | "expect_with_probability", [value, expected, ..]) => {
+                let (value, expected) =
+                    (self.converted(value, &Type::LONG)?, self.value(expected)?);
+                Ok(after(Vec::from_iter(Some(expected).filter(has_effects)), value))
+            }
+            ("assume_aligned", [pointer, ..]) => self.converted(pointer, &Type::Void.pointer_to()),
+            ("constant_p", [operand]) => {
+                let operand = self.value(operand)?;
+                constant(self.evaluator().scalar(&operand).is_some().into(), Type::INT)
+            }
+            ("choose_expr", [condition, then, otherwise]) => {
+                let holds = self.integer_constant(condition, "the condition")? != 0;
+                self.expression(if holds { then } else { otherwise })
+            }
+            // These are gcc's answers when it does not know the object.
+            ("object_size" | "dynamic_object_size", [_, kind]) => {
+                let wants_least = self.integer_constant(kind, "the kind of size")? & 2 != 0;
+                constant(if wants_least { 0 } else { u64::MAX }, Type::SIZE)
+            }
+            ("inf" | "huge_val", []) => constant(f64::INFINITY.to_bits(), Type::Double),
+            ("inff" | "huge_valf", []) => constant(f32::INFINITY.to_bits().into(), Type::Float),
+            ("nan", [_]) => constant(f64::NAN.to_bits(), Type::Double),
+            ("nanf", [_]) => constant(f32::NAN.to_bits().into(), Type::Float),
+            ("infl" | "huge_vall" | "nanl", _) => {
+                Ok(typing::unsupported("long double", LONG_DOUBLE, span))
+            }
+            (_, [left, right, result]) if let Some(operation) = checked_operation(name) => {
+                self.checked_arithmetic(operation, [left, right, result], span)
+            }
+            _ => {
+                let found = match self.linker.library_function(name)? {
+                    None => self.linker.library_function(full_name)?,
+                    found => found,
+                };
+                match found {
+                    Some(id) => self.call_value(self.pointer_to(id, callee.span), arguments, span),
+                    None => Ok(typing::unsupported(full_name, Type::LONG, span)),
+                }
+            }
+        }
+    }
+
+    fn pointer_to(&self, id: FunctionId, at: NodeSpan) -> Expr {
+        let ty = Type::Function(self.linker.program.function(id).signature.clone());
+        value_of(function_place(id, ty, self.span(at)))
+    }
+
+    fn checked_arithmetic(
+        &mut self,
+        CheckedOperation { symbol, is_generic }: CheckedOperation,
+        [left, right, result]: [&'a Argument; 3],
+        span: Span,
+    ) -> Lowered<Expr> {
+        let (operands, address) = ([self.value(left)?, self.value(right)?], self.value(result)?);
+        let helper = self.linker.library_function("__builtin_checked_arithmetic")?;
+        let are_integers = operands.iter().all(|operand| operand.ty.is_integer());
+        let (Some(helper), true, Some(&Type::Int(kind))) =
+            (helper, are_integers, address.ty.pointee())
+        else {
+            return self.fail_at(span, "expected two integers and a pointer to an integer");
+        };
+        let mut arguments = Vec::new();
+        let mut facts = vec![symbol];
+        for operand in operands {
+            let ty = if is_generic { operand.ty.clone() } else { Type::Int(kind) };
+            facts.push(ty.is_signed().into());
+            let widened = typing::convert(operand, &ty, self.records())
+                .and_then(|operand| typing::convert(operand, &Type::SIZE, self.records()));
+            arguments.push(self.placed(span, widened)?);
+        }
+        let address = typing::convert(address, &Type::Void.pointer_to(), self.records());
+        arguments.push(self.placed(span, address)?);
+        facts.extend([kind.is_signed().into(), kind.bytes()]);
+        let implicit = Span { exact: false, ..span };
+        arguments
+            .extend(facts.into_iter().map(|it| int_constant(it.into(), IntKind::Int, implicit)));
+        let callee = Box::new(Expr { span: implicit, ..self.pointer_to(helper, result.span) });
+        Ok(Expr { kind: ExprKind::Call { callee, arguments }, ty: Type::Int(IntKind::Bool), span })
+    }
+
+    fn extra_arguments(&self, span: Span) -> Lowered<Expr> {
+        if !self.own_signature().is_some_and(|own| own.variadic) {
+            return self.fail_at(span, "'va_start' is in a function without '...'");
+        }
+        let (ty, span) = (Type::Int(IntKind::Char).pointer_to(), Span { exact: false, ..span });
+        Ok(Expr { kind: ExprKind::ExtraArguments, ty, span })
+    }
+
+    fn check_list(&self, list: &Expr) -> Lowered<()> {
+        if list.ty.pointee() == Some(&Type::Int(IntKind::Char)) {
+            return Ok(());
+        }
+        self.fail_at(list.span, format!("expected a 'va_list', not '{}'", self.describe(&list.ty)))
+    }
+
+    fn store_list(&self, list: Expr, value: Expr, span: Span) -> Lowered<Expr> {
+        self.check_list(&list)?;
+        let (records, span) = (self.records(), Span { exact: false, ..span });
+        let store = typing::assign(list, value, span, records);
+        self.placed(span, store.and_then(|store| typing::convert(store, &Type::Void, records)))
+    }
+
+    pub(super) fn next_extra_argument(
+        &mut self,
+        operands: &'a VaArgExpression,
+        span: Span,
+    ) -> Lowered<Expr> {
+        let list = self.expression(&operands.va_list)?;
+        self.check_list(&list)?;
+        let (named, stores) = self.type_in_expression(&operands.type_name.node)?;
+        let (ty, records, implicit) = (named.ty, self.records(), Span { exact: false, ..span });
+        if !typing::is_complete(&ty, records) {
+            return self.fail_at(span, format!("no argument has type '{}'", self.describe(&ty)));
+        }
+        let is_indirect = matches!(ty, Type::Record(_));
+        let slot_type = if is_indirect { ty.pointer_to() } else { ty }.pointer_to();
+        let step = int_constant(SLOT_BYTES, IntKind::Long, implicit);
+        let slot = typing::compound_assign(
+            BinaryOp::Add,
+            list,
+            step,
+            AssignForm::Postfix,
+            implicit,
+            records,
+        )
+        .and_then(|slot| typing::convert(slot, &slot_type, records));
+        let mut value = value_of(self.dereference(self.placed(span, slot)?, "va_arg", implicit)?);
+        if is_indirect {
+            value = value_of(self.dereference(value, "va_arg", implicit)?);
+        }
+        Ok(after(stores, Expr { span, ..value }))
+    }
+
+    pub(super) fn offset_of(
+        &mut self,
+        operands: &'a OffsetOfExpression,
+        span: Span,
+    ) -> Lowered<Expr> {
+        let ty = self.type_in_expression(&operands.type_name.node)?.0.ty;
+        let implicit = Span { exact: false, ..span };
+        let null = Expr { kind: ExprKind::Constant(0), ty: ty.pointer_to(), span: implicit };
+        let designator = &operands.designator.node;
+        let whole = self.dereference(null, "offsetof", implicit)?;
+        let mut place = self.member(whole, &designator.base, implicit)?;
+        for step in &designator.members {
+            place = match &step.node {
+                OffsetMember::Member(name) => self.member(place, name, implicit)?,
+                OffsetMember::IndirectMember(name) => {
+                    let first = self.dereference(value_of(place), "->", implicit)?;
+                    self.member(first, name, implicit)?
+                }
+                OffsetMember::Index(index) => {
+                    let index = self.value(index)?;
+                    self.placed(span, typing::index(place, index, implicit, self.records()))?
+                }
+            };
+        }
+        let address = self.address_of(place, implicit)?;
+        let offset = self.placed(span, typing::convert(address, &Type::SIZE, self.records()))?;
+        Ok(self.evaluator().integer(&offset).map_or(offset, |it| size_constant(it as u64, span)))
+    }
+}

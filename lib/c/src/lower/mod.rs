@@ -1,0 +1,182 @@
+//! From lang-c's syntax trees to one linked, typed program.
+//!
+//! Each unit is lowered in a single pass, as C was designed to be. The lowering is as lenient as
+//! gcc 12 without options. What it cannot model becomes an `Unsupported` node, so that a program is
+//! refused only if it gets there.
+
+mod builtins;
+mod calls;
+mod constants;
+mod declarations;
+mod declarators;
+mod expressions;
+mod functions;
+mod initializers;
+mod layout;
+mod link;
+mod literals;
+mod objects;
+mod operators;
+mod qualifiers;
+mod scope;
+mod specifiers;
+mod statements;
+mod tags;
+
+use lang_c::ast::ExternalDeclaration;
+use lang_c::span::Span as NodeSpan;
+use rustc_hash::FxHashSet;
+
+use crate::compile_commands::program_files;
+use crate::read::{Options, Unit, read_unit};
+use crate::source::{Error, Sources, Span};
+use crate::tree::{GlobalId, Program};
+use crate::types::{Record, Type};
+use functions::Frame;
+use link::{Definitions, Linker, Space};
+use scope::Scopes;
+
+type Lowered<T> = Result<T, Error>;
+
+/// Parsing and lowering recurse as deeply as the source nests. Untouched stack costs nothing.
+const STACK_BYTES: usize = 256 << 20;
+
+/// Reads, type-checks and links the files of `options` with the parts of the library that they use.
+pub fn compile(options: &Options) -> Result<Program, Error> {
+    std::thread::scope(|scope| {
+        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+        let thread =
+            builder.spawn_scoped(scope, || compile_with_retry(options)).map_err(|error| Error {
+                message: format!("cannot start a thread: {error}"),
+                place: None,
+            })?;
+        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+/// glibc's headers also declare types that no standard asks of them, such as `uint` and `__u_long`.
+/// Ours read those only for a program that fails without them, because that takes time.
+fn compile_with_retry(options: &Options) -> Lowered<Program> {
+    let may_be_type = |word: &str| {
+        word.ends_with("_t")
+            || ["__", "u_", "uint", "ulong", "ushort"].iter().any(|start| word.starts_with(start))
+    };
+    compile_here(options).or_else(|error| {
+        let line = error.place.as_ref().map_or("", |place| &place.line_text);
+        if !line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(may_be_type) {
+            return Err(error);
+        }
+        let mut wider = options.clone();
+        wider.defines.push(crate::library::GLIBC_TYPES.to_owned());
+        compile_here(&wider).map_err(|_| error)
+    })
+}
+
+fn compile_here(options: &Options) -> Lowered<Program> {
+    let mut sources = Sources::default();
+    let files = program_files(options)?;
+    let units = files.iter().map(|path| read_unit(path, options, &mut sources));
+    let units = units.collect::<Lowered<Vec<Unit>>>()?;
+    lower(&units, sources)
+}
+
+/// For the fuzzer, which tries far more inputs when it starts no preprocessor for each.
+#[cfg(feature = "fuzzing")]
+pub fn compile_preprocessed(text: &str) -> Result<Program, Error> {
+    let mut sources = Sources::default();
+    let unit = crate::read::read_library_unit("preprocessed.c", text, &mut sources)?;
+    lower(&[unit], sources)
+}
+
+fn lower(units: &[Unit], sources: Sources) -> Lowered<Program> {
+    let definitions: Vec<Definitions> = units.iter().map(Definitions::of).collect();
+    let mut linker = Linker::new(sources, &definitions);
+    for (unit, definitions) in units.iter().zip(definitions) {
+        Lowerer::new(&mut linker, unit, definitions, false).lower_unit()?;
+    }
+    linker.finish()
+}
+
+/// The state of lowering one translation unit.
+struct Lowerer<'a> {
+    linker: &'a mut Linker,
+    unit: &'a Unit,
+    is_library: bool,
+    /// Where this unit's `static` names live.
+    own_space: Space,
+    internal_names: FxHashSet<&'a str>,
+    scopes: Scopes<'a>,
+    frame: Frame<'a>,
+    /// Objects defined with a type that the rest of the unit has yet to complete.
+    incomplete: Vec<GlobalId>,
+    /// In a parameter list, the length of an array need not be known.
+    in_prototype: bool,
+    /// In the initialiser of a static object, a compound literal is static too.
+    in_static_initializer: bool,
+}
+
+impl<'a> Lowerer<'a> {
+    fn new(
+        linker: &'a mut Linker,
+        unit: &'a Unit,
+        definitions: Definitions<'a>,
+        is_library: bool,
+    ) -> Lowerer<'a> {
+        Lowerer {
+            own_space: linker.add_space(),
+            linker,
+            unit,
+            is_library,
+            internal_names: definitions.internal,
+            scopes: Scopes::new(),
+            frame: Frame::default(),
+            incomplete: Vec::new(),
+            in_prototype: false,
+            in_static_initializer: false,
+        }
+    }
+
+    fn lower_unit(mut self) -> Lowered<()> {
+        for item in &self.unit.ast.0 {
+            match &item.node {
+                ExternalDeclaration::Declaration(declaration) => {
+                    self.declaration(&declaration.node, &mut Vec::new())?;
+                }
+                ExternalDeclaration::StaticAssert(assertion) => self.static_assert(assertion)?,
+                ExternalDeclaration::FunctionDefinition(definition) => {
+                    self.function_definition(&definition.node)?;
+                }
+            }
+        }
+        self.complete_tentative_definitions()
+    }
+
+    fn span(&self, at: NodeSpan) -> Span {
+        self.unit.span(at)
+    }
+
+    fn records(&self) -> &[Record] {
+        &self.linker.program.records
+    }
+
+    fn describe(&self, ty: &Type) -> String {
+        ty.describe(self.records())
+    }
+
+    fn is_in_user_file(&self, at: NodeSpan) -> bool {
+        self.linker.program.sources.is_user(self.span(at))
+    }
+
+    fn fail<T>(&self, at: NodeSpan, message: impl Into<String>) -> Lowered<T> {
+        self.fail_at(self.span(at), message)
+    }
+
+    fn fail_at<T>(&self, span: Span, message: impl Into<String>) -> Lowered<T> {
+        Err(self.linker.program.sources.error(span, message))
+    }
+
+    /// Gives a place to an error that has none.
+    fn placed<T>(&self, span: Span, result: Result<T, String>) -> Lowered<T> {
+        result.or_else(|message| self.fail_at(span, message))
+    }
+}

@@ -1,0 +1,164 @@
+//! The files that the user wrote, and places in them.
+
+use std::path::PathBuf;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct FileId(pub u32);
+
+/// A byte range in the decoded text of a file, never in the preprocessor's output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Span {
+    pub file: FileId,
+    pub start: u32,
+    pub end: u32,
+    /// The text spells this construct and nothing else, so replacing the one replaces the other.
+    /// A whole macro use and a piece of a macro's argument are exact. A piece of a macro's body
+    /// is not: its range is that of the outermost use.
+    pub exact: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    User,
+    /// A system header, or one of the embedded headers or library units. Never blamed.
+    Library,
+}
+
+/// How a file was saved, so that a patch can be written in the same way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Encoding {
+    Utf8,
+    Utf8WithMark,
+    Utf16Le,
+    Utf16Be,
+    Windows1252,
+}
+
+#[derive(Clone, Debug)]
+pub struct SourceFile {
+    /// As the user or the `#include` named it.
+    pub path: PathBuf,
+    pub kind: FileKind,
+    pub encoding: Encoding,
+    /// Without the byte-order mark; line ends are as saved.
+    pub text: String,
+    line_starts: Vec<u32>,
+}
+
+impl SourceFile {
+    pub fn new(path: PathBuf, kind: FileKind, encoding: Encoding, text: String) -> SourceFile {
+        let bytes = text.as_bytes();
+        let ends_line = |at: &usize| match bytes[*at] {
+            b'\r' => bytes.get(at + 1) != Some(&b'\n'),
+            byte => byte == b'\n',
+        };
+        let after_ends = (0..bytes.len()).filter(ends_line).map(|at| at as u32 + 1);
+        let line_starts = std::iter::once(0).chain(after_ends).collect();
+        SourceFile { path, kind, encoding, text, line_starts }
+    }
+
+    /// Counted from 1.
+    pub fn line(&self, offset: u32) -> u32 {
+        self.line_starts.partition_point(|&start| start <= offset) as u32
+    }
+
+    /// Counted from 1, in characters.
+    pub fn column(&self, offset: u32) -> u32 {
+        let start = self.line_start(self.line(offset)) as usize;
+        let before = self.text.get(start..offset as usize).unwrap_or("");
+        before.chars().count() as u32 + 1
+    }
+
+    pub fn line_start(&self, line: u32) -> u32 {
+        let start = self.line_starts.get(line.saturating_sub(1) as usize);
+        start.copied().unwrap_or(self.text.len() as u32)
+    }
+
+    /// Without its line end.
+    pub fn line_text(&self, line: u32) -> &str {
+        let range = self.line_start(line) as usize..self.line_start(line + 1) as usize;
+        self.text[range].trim_end_matches(['\r', '\n'])
+    }
+}
+
+/// A `#define` in a user's file.
+#[derive(Clone, Debug)]
+pub struct Macro {
+    pub name: String,
+    pub takes_arguments: bool,
+    /// From `#` to the end of the body.
+    pub definition: Span,
+    /// The replacement text, without comments around it.
+    pub body: Span,
+    /// Every use written in a user's file, arguments included. A use inside another macro's body
+    /// counts at each use of that macro, with an inexact span.
+    pub uses: Vec<Span>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sources {
+    pub files: Vec<SourceFile>,
+    pub macros: Vec<Macro>,
+}
+
+impl Sources {
+    pub fn file(&self, id: FileId) -> &SourceFile {
+        &self.files[id.0 as usize]
+    }
+
+    pub fn text(&self, span: Span) -> &str {
+        let range = span.start as usize..span.end as usize;
+        self.file(span.file).text.get(range).unwrap_or("")
+    }
+
+    pub fn is_user(&self, span: Span) -> bool {
+        self.file(span.file).kind == FileKind::User
+    }
+
+    /// An error that shows `span`.
+    pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
+        let file = self.file(span.file);
+        let line = file.line(span.start);
+        let place = ErrorPlace {
+            path: file.path.clone(),
+            line,
+            column: file.column(span.start),
+            line_text: file.line_text(line).to_owned(),
+        };
+        Error { message: message.into(), place: Some(place) }
+    }
+}
+
+/// Why a program was refused.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Error {
+    pub message: String,
+    pub place: Option<ErrorPlace>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ErrorPlace {
+    pub path: PathBuf,
+    pub line: u32,
+    pub column: u32,
+    pub line_text: String,
+}
+
+impl std::error::Error for Error {}
+
+impl std::fmt::Display for Error {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        const SHOWN: usize = 160;
+        let Some(place) = &self.place else {
+            return out.write_str(&self.message);
+        };
+        let ErrorPlace { path, line, column, line_text } = place;
+        writeln!(out, "{}:{line}:{column}: {}", path.display(), self.message)?;
+        let before = column.saturating_sub(1) as usize;
+        let hidden = before.saturating_sub(SHOWN / 2);
+        let shown: String = line_text.chars().skip(hidden).take(SHOWN).collect();
+        let blank = |c| if c == '\t' { c } else { ' ' };
+        let indent: String = shown.chars().take(before - hidden).map(blank).collect();
+        write!(out, "    {shown}\n    {indent}^")
+    }
+}
