@@ -1,0 +1,140 @@
+//! One edit: what it is called, how it changes the text, and how it changes the tree.
+
+use bugassist_c::source::{Sources, Span};
+use bugassist_exec::component::ComponentId;
+
+use crate::change::Change;
+use crate::fragment::words;
+use crate::patch::Replacement;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Kind {
+    OffByOne,
+    /// Also a negation, swapped operands or arms, and misplaced parentheses.
+    Operator,
+    Constant,
+    MacroValue,
+    ArraySize,
+    VariableType,
+    /// Another variable, macro or call; an operand added or dropped.
+    Operand,
+    /// A conjunct or a disjunct added or dropped, or a new condition.
+    Condition,
+    Initializer,
+    StrayStatement,
+    MissingStatement,
+    MissingGuard,
+    Output,
+    /// A format that does not fit its arguments or its input.
+    Format,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Kind::OffByOne => "off by one",
+            Kind::Operator => "operator",
+            Kind::Constant => "constant",
+            Kind::MacroValue => "macro value",
+            Kind::ArraySize => "array size",
+            Kind::VariableType => "variable type",
+            Kind::Operand => "operand",
+            Kind::Condition => "condition",
+            Kind::Initializer => "initialiser",
+            Kind::StrayStatement => "stray statement",
+            Kind::MissingStatement => "missing statement",
+            Kind::MissingGuard => "missing guard",
+            Kind::Output => "output",
+            Kind::Format => "format",
+        }
+    }
+}
+
+/// What an edit does at one place.
+#[derive(Clone, Debug)]
+pub struct Part {
+    pub span: Span,
+    pub component: Option<ComponentId>,
+    pub kind: Kind,
+    pub description: String,
+}
+
+#[derive(Clone, Debug)]
+pub struct Edit {
+    /// Lower is simpler, and likelier to be what the programmer meant. `<` for `<=` costs 10.
+    pub cost: u32,
+    pub parts: Vec<Part>,
+    pub replacements: Vec<Replacement>,
+    /// `None` if only compiling the new text can tell.
+    pub changes: Option<Vec<Change>>,
+    /// Edits of one family undo the same mistake, which may have been made more than once.
+    pub family: Option<String>,
+}
+
+impl Edit {
+    pub fn new(
+        part: Part,
+        cost: u32,
+        replacements: Vec<Replacement>,
+        change: Option<Change>,
+    ) -> Edit {
+        let changes = change.map(|change| vec![change]);
+        Edit { cost, parts: vec![part], replacements, changes, family: None }
+    }
+
+    /// Whether the edited text spells `name` less often than it did.
+    pub fn drops(&self, sources: &Sources, name: &str) -> bool {
+        let count = |text: &str| words(text).filter(|word| *word == name).count();
+        let old = self.replacements.iter().map(|change| count(sources.text(change.span)));
+        old.sum::<usize>() > self.replacements.iter().map(|change| count(&change.text)).sum()
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.parts[0].kind
+    }
+
+    pub fn described(mut self, description: String) -> Edit {
+        self.parts[0].description = description;
+        self
+    }
+
+    pub fn in_family(self, family: String) -> Edit {
+        Edit { family: Some(family), ..self }
+    }
+
+    /// All of `edits` at once. Each after the first adds `extra` to the cost.
+    pub fn together(edits: impl IntoIterator<Item = Edit>, extra: u32) -> Option<Edit> {
+        edits.into_iter().reduce(|mut all, edit| {
+            all.cost = all.cost.max(edit.cost) + extra;
+            all.parts.extend(edit.parts);
+            all.replacements.extend(edit.replacements);
+            all.changes =
+                all.changes.zip(edit.changes).map(|(these, those)| [these, those].concat());
+            Edit { family: None, ..all }
+        })
+    }
+}
+
+/// Code for a description: on one line, short, and in backquotes.
+pub fn quoted(code: &str) -> String {
+    const MAX_LETTERS: usize = 72;
+    let lines: Vec<&str> = code.lines().map(str::trim).collect();
+    let line = lines.join(" ");
+    match line.char_indices().nth(MAX_LETTERS) {
+        Some((cut, _)) => format!("`{}…`", &line[..cut]),
+        None => format!("`{line}`"),
+    }
+}
+
+pub fn replacing<'a>(old: &'a str, new: &'a str) -> String {
+    const MAX_REPEATED: usize = 24;
+    // Repeating long code would hide what changes, or cut it off.
+    let rest = |long: &'a str, start: &str| {
+        long.strip_prefix(start).filter(|rest| start.len() > MAX_REPEATED && rest.starts_with(' '))
+    };
+    match (rest(new, old), rest(old, new)) {
+        (Some(added), _) => format!("add {} after {}", quoted(added), quoted(old)),
+        (_, Some(dropped)) => format!("drop {} after {}", quoted(dropped), quoted(new)),
+        _ => format!("replace {} with {}", quoted(old), quoted(new)),
+    }
+}

@@ -1,0 +1,33 @@
+//! Small edits of a C program, and the search for those that make its tests pass.
+//!
+//! An edit is tried on the typed tree, which takes microseconds. One that passes there counts as a
+//! repair only after its text is compiled afresh and passes again. The search is bounded by counted
+//! work, so it finds the same with any number of threads. This crate knows nothing of clauses.
+
+mod change;
+mod diff;
+mod edit;
+mod finding;
+mod fragment;
+mod layout;
+mod output;
+mod patch;
+mod place;
+mod propose;
+mod scope;
+mod score;
+mod search;
+mod stage;
+mod synthesize;
+mod trials;
+mod tune;
+mod unwritten;
+mod version;
+mod witness;
+
+pub use edit::Kind;
+pub use finding::{Finding, Findings, Repaired};
+pub use patch::{Patch, Replacement};
+pub use search::{Effort, try_edits};
+pub use version::places_by_coverage;
+pub use witness::witness;

@@ -1,0 +1,412 @@
+//! The search: stage by stage on the user's program, and on versions of it that an edit has improved.
+//!
+//! It always goes on with the version and stage whose repair would be simplest, and ends with the
+//! first stage that gives one.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use bugassist_exec::case::Case;
+use bugassist_exec::component::ComponentId;
+use bugassist_subject::{Subject, Verdict};
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::edit::{Edit, Kind};
+use crate::scope::Stock;
+use crate::stage::{self, Stage};
+use crate::trials::{COMPILE_WORK, Results, Rules, Trials, Tried};
+use crate::version::{Step, Version};
+use crate::{Finding, Findings, Patch, Repaired};
+
+/// Jobs run in batches of a fixed size, so that the work limit cuts at the same job on any machine.
+const BATCH: usize = 16;
+/// The most edits, of one place or of several, that a repair is put together from.
+const MAX_STEPS: usize = 5;
+/// How often a stage starts again because a patch failed when it was compiled or model-checked.
+const MAX_RESTARTS: usize = 24;
+
+/// Each partial edit that is reported costs a run of the suite.
+const MAX_PARTIAL: usize = 12;
+
+/// How hard to look.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Effort {
+    /// In steps of the interpreter.
+    work: u64,
+    /// How many edited versions are searched.
+    versions: usize,
+    /// How many partial edits of a stage are built on.
+    width: usize,
+    /// How many repairs to verify, from the stage that gives the first.
+    repairs: usize,
+    /// How much dearer than the simplest such a repair may be.
+    slack: u32,
+    wants_alternatives: bool,
+    only_off_by_one: bool,
+}
+
+impl Effort {
+    /// For ranking: a repair at every place that has one as simple as the simplest.
+    pub const QUICK: Effort = Effort {
+        work: 2_000_000_000,
+        versions: 6,
+        width: 2,
+        repairs: 6,
+        slack: 8,
+        wants_alternatives: false,
+        only_off_by_one: false,
+    };
+    /// For repair: the one simplest, however long it takes to find.
+    pub const THOROUGH: Effort = Effort {
+        work: 12_000_000_000,
+        versions: 30,
+        width: 4,
+        repairs: 1,
+        slack: 0,
+        ..Effort::QUICK
+    };
+
+    /// Goes on after the first repair, through all stages.
+    pub fn with_alternatives(self) -> Effort {
+        Effort { repairs: 10, slack: 100, wants_alternatives: true, ..self }
+    }
+
+    pub fn only_off_by_one(self) -> Effort {
+        Effort { only_off_by_one: true, ..self }
+    }
+}
+
+/// Looks for edits at `places`, which come most suspicious first, and at the macros and declarations
+/// that they use. Once an edit has helped, further edits may go wherever a failing test does.
+pub fn try_edits(subject: &Subject, places: &[ComponentId], effort: Effort) -> Findings {
+    let mut search = Search {
+        subject,
+        effort,
+        versions: Vec::new(),
+        queue: BinaryHeap::new(),
+        seen: FxHashSet::default(),
+        settled: FxHashSet::default(),
+        counterexamples: Vec::new(),
+        partial: Vec::new(),
+        found: Findings::default(),
+        work: 0,
+        built: 0,
+    };
+    if subject.failing().next().is_some() {
+        search.versions.push(Branch {
+            state: State::Built(Box::new(Version::original(subject, places))),
+            steps: 0,
+            doubt: 0,
+        });
+        search.enqueue(0, Stage::Evident);
+        search.run();
+        search.retry_with_patience(places);
+    }
+    search.conclude()
+}
+
+enum State<'s> {
+    /// An edit of the version with this number. Many are never reached, so none is built in advance.
+    Planned(usize, Edit),
+    Built(Box<Version<'s>>),
+    Invalid,
+}
+
+struct Branch<'s> {
+    state: State<'s>,
+    steps: usize,
+    /// How far back in the queue its stages go.
+    doubt: i32,
+}
+
+struct Search<'s> {
+    subject: &'s Subject,
+    effort: Effort,
+    versions: Vec<Branch<'s>>,
+    queue: BinaryHeap<Reverse<(i32, usize, Stage)>>,
+    /// The patches of all versions.
+    seen: FxHashSet<Patch>,
+    /// The patches that were verified, with either result.
+    settled: FxHashSet<Patch>,
+    counterexamples: Vec<Case>,
+    /// Of the user's own program.
+    partial: Vec<Tried>,
+    found: Findings,
+    work: u64,
+    built: usize,
+}
+
+/// Where a stage stands in the queue: about what its edits cost.
+fn rank(stage: Stage) -> i32 {
+    match stage {
+        Stage::Evident => 0,
+        Stage::Operators => 10,
+        Stage::Operands => 22,
+        Stage::MissingCode => 32,
+        Stage::LargerCode => 42,
+    }
+}
+
+/// How much later than its parent's the stages of an edited version come. What every run points at
+/// comes earlier: until that is mended, no other edit can pass.
+fn doubt(version: &Version, tried: &Tried, order: usize) -> i32 {
+    let Tried { edit, score } = tried;
+    let is_evident = matches!(edit.kind(), Kind::Output | Kind::Format | Kind::Initializer);
+    let is_widespread = score.progress > 0.5 || 2 * version.failing().count() > version.tests.len();
+    let base = match score.broken {
+        0 if is_evident && is_widespread => -3,
+        0 => 6 + (30.0 * (1.0 - score.progress)) as i32 + edit.cost as i32 / 2,
+        _ => 30 + (30.0 * (1.0 - score.progress)) as i32,
+    };
+    base + 4 * order as i32
+}
+
+impl<'s> Search<'s> {
+    fn enqueue(&mut self, index: usize, stage: Stage) {
+        self.queue.push(Reverse((self.versions[index].doubt + rank(stage), index, stage)));
+    }
+
+    fn is_spent(&self) -> bool {
+        self.work >= self.effort.work || self.subject.budget.is_over()
+    }
+
+    fn run(&mut self) {
+        while let Some(Reverse((_, index, stage))) = self.queue.pop().filter(|_| !self.is_spent()) {
+            let Some(mut version) = self.take(index) else { continue };
+            let partial = self.explore(&mut version, stage);
+            if version.is_original() {
+                self.partial.extend(partial.iter().cloned());
+            }
+            let is_repaired = !self.found.repairs.is_empty();
+            if !is_repaired {
+                self.branch(index, &version, partial);
+            }
+            self.versions[index].state = State::Built(version);
+            if is_repaired {
+                if !self.effort.wants_alternatives
+                    || self.found.repairs.len() >= self.effort.repairs
+                {
+                    return;
+                }
+                self.queue.clear();
+            }
+            let last =
+                if self.effort.only_off_by_one { Stage::Operators } else { Stage::LargerCode };
+            stage
+                .next()
+                .into_iter()
+                .filter(|&next| next <= last)
+                .for_each(|next| self.enqueue(index, next));
+        }
+    }
+
+    /// A fault can make every run short, and then the repaired program looks like an endless one.
+    fn retry_with_patience(&mut self, places: &[ComponentId]) {
+        const WORK: u64 = 400_000_000;
+        if self.found.repairs.is_empty()
+            && let Some(mut version) = Version::patient(self.subject, places)
+        {
+            self.effort.work = self.work + WORK;
+            self.explore(&mut version, Stage::Operators);
+        }
+    }
+
+    /// Takes a version out of its branch, and builds it if it is only planned.
+    fn take(&mut self, index: usize) -> Option<Box<Version<'s>>> {
+        match std::mem::replace(&mut self.versions[index].state, State::Invalid) {
+            State::Built(version) => Some(version),
+            State::Planned(..) if self.built == self.effort.versions => None,
+            State::Planned(parent, edit) => {
+                self.built += 1;
+                let State::Built(parent) = &self.versions[parent].state else { return None };
+                let version = parent.with(&edit)?;
+                self.work +=
+                    COMPILE_WORK + version.tests.iter().map(|test| test.outcome.steps).sum::<u64>();
+                Some(Box::new(version))
+            }
+            State::Invalid => None,
+        }
+    }
+
+    fn branch(&mut self, parent: usize, version: &Version, partial: Vec<Tried>) {
+        let Branch { steps, doubt: inherited, .. } = self.versions[parent];
+        let helpful = partial
+            .into_iter()
+            .filter(|tried| tried.score.fixed > tried.score.broken || tried.score.broken == 0);
+        for (order, tried) in helpful.take(self.effort.width).enumerate() {
+            if steps + 1 < MAX_STEPS
+                && version.patch_with(&tried.edit).is_some_and(|patch| self.seen.insert(patch))
+            {
+                let doubt = inherited + doubt(version, &tried, order);
+                self.versions.push(Branch {
+                    state: State::Planned(parent, tried.edit),
+                    steps: steps + 1,
+                    doubt,
+                });
+                self.enqueue(self.versions.len() - 1, Stage::Evident);
+            }
+        }
+    }
+
+    /// Runs one stage, verifies what passes, and gives the partial edits, best first.
+    fn explore(&mut self, version: &mut Version, stage: Stage) -> Vec<Tried> {
+        let mut partial = Vec::new();
+        for _ in 0..MAX_RESTARTS {
+            let known = version.tests.len() - self.subject.tests.len();
+            self.counterexamples[known..].iter().for_each(|case| version.add_test(case.clone()));
+            let mut passing = Vec::new();
+            partial.clear();
+            for results in self.run_jobs(version, stage) {
+                passing.extend(results.passing);
+                partial.extend(results.partial);
+                for (kind, count) in results.tried {
+                    *self.found.tried.entry(kind).or_default() += count;
+                }
+            }
+            passing.sort_by_key(|edit| edit.cost);
+            if self.verify(version, passing) || self.is_spent() {
+                break;
+            }
+        }
+        partial.sort_by(|a, b| b.score.merit.total_cmp(&a.score.merit));
+        partial
+    }
+
+    fn run_jobs(&mut self, version: &Version, stage: Stage) -> Vec<Results> {
+        let stock = Stock::new(version.executable());
+        let jobs = stage::jobs(stage, version, &stock);
+        // No stage may use up what the later ones need, and no job what the others do.
+        let share = (self.effort.work - self.work.min(self.effort.work))
+            / if version.is_original() { 2 } else { 4 };
+        let mut rules = Rules::new(version, &self.settled);
+        rules.wanted = if self.effort.wants_alternatives { 3 } else { 1 };
+        (rules.only_off_by_one, rules.allowance) = (self.effort.only_off_by_one, share / 8);
+        let (mut all, mut spent) = (Vec::new(), 0);
+        for batch in jobs.chunks(BATCH) {
+            let results: Vec<Results> = batch
+                .par_iter()
+                .with_max_len(1)
+                .map(|job| {
+                    let mut trials = Trials::new(&rules, &job.components);
+                    if trials.wants(0) {
+                        (job.run)(&mut trials);
+                    }
+                    trials.finish()
+                })
+                .collect();
+            spent += results.iter().map(|results| results.work).sum::<u64>();
+            if let Some(least) =
+                results.iter().flat_map(|results| &results.passing).map(|edit| edit.cost).min()
+            {
+                rules.max_cost = rules.max_cost.min(least + self.effort.slack);
+            }
+            all.extend(results);
+            if spent >= share {
+                break;
+            }
+        }
+        self.work += spent;
+        all
+    }
+
+    /// Gives false if the stage must run again, because a patch that failed may have hidden a better one.
+    fn verify(&mut self, version: &Version, passing: Vec<Edit>) -> bool {
+        let original = &self.subject.executable.program.sources;
+        let (known, mut is_settled) = (self.found.repairs.len(), true);
+        for edit in passing {
+            if self.found.repairs.len() >= self.effort.repairs {
+                break;
+            }
+            let Some(patch) =
+                version.patch_with(&edit).filter(|patch| self.settled.insert(patch.clone()))
+            else {
+                continue;
+            };
+            self.work += COMPILE_WORK;
+            match self.subject.verify(&patch.overlay(original)) {
+                Verdict::Passes { bound } => {
+                    let steps = version.steps_with(&edit, &patch);
+                    let changes =
+                        edit.changes.filter(|_| version.is_original()).unwrap_or_default();
+                    let repair = Repaired { changes, ..self.shortened(patch, steps, bound) };
+                    if self.found.repairs.iter().all(|known| known.patch != repair.patch) {
+                        self.found.repairs.push(repair);
+                    }
+                }
+                Verdict::Fails { counterexample: None } => is_settled = false,
+                Verdict::Fails { counterexample: Some(case) } => {
+                    self.counterexamples.push(case);
+                    return false;
+                }
+            }
+        }
+        is_settled || self.found.repairs.len() > known
+    }
+
+    /// An edit that helped on the way may have become needless.
+    fn shortened(
+        &self,
+        mut patch: Patch,
+        mut steps: Vec<Step>,
+        mut bound: Option<String>,
+    ) -> Repaired {
+        let original = &self.subject.executable.program.sources;
+        for index in (0..steps.len() - 1).rev() {
+            if let Some(rest) = patch.without(&steps[index].replacements)
+                && let Verdict::Passes { bound: new } = self.subject.verify(&rest.overlay(original))
+            {
+                (patch, bound) = (rest, new);
+                steps.remove(index);
+            }
+        }
+        let cost = steps.iter().map(|step| step.cost).sum();
+        let parts = steps.into_iter().flat_map(|step| step.parts).collect();
+        Repaired { patch, cost, bound, parts, changes: Vec::new() }
+    }
+
+    fn conclude(mut self) -> Findings {
+        let subject = self.subject;
+        self.found.repairs.sort_by_key(|repair| repair.cost);
+        let mut findings = Vec::new();
+        for repair in &self.found.repairs {
+            let report = Some(repair.to_report(subject));
+            let fixed = subject.failing().count();
+            let each = Finding::each(&repair.parts, repair.cost, &repair.changes).into_iter();
+            findings.extend(each.map(|finding| Finding {
+                fixed,
+                progress: 1.0,
+                repair: report.clone(),
+                ..finding
+            }));
+        }
+        let mut spans: FxHashSet<_> = findings.iter().map(|finding| finding.span).collect();
+        self.partial.sort_by(|a, b| b.score.merit.total_cmp(&a.score.merit));
+        self.partial.retain(|tried| {
+            tried.edit.parts.iter().filter(|part| spans.insert(part.span)).count() > 0
+        });
+        let has_all_it_wants = self.effort.repairs == 1 && !findings.is_empty();
+        self.partial.truncate(if has_all_it_wants { 0 } else { MAX_PARTIAL });
+        findings.extend(self.partial_findings());
+        spans.clear();
+        findings.retain(|finding| spans.insert(finding.span));
+        Findings { findings, is_complete: !subject.budget.is_over(), ..self.found }
+    }
+
+    fn partial_findings(&self) -> Vec<Finding> {
+        let version = Version::original(self.subject, &[]);
+        let rules = Rules::new(&version, &self.settled);
+        let measured = |tried: &Tried| {
+            let score = Trials::new(&rules, &[]).recount(tried);
+            let changes = tried.edit.changes.as_deref().unwrap_or_default();
+            let each = Finding::each(&tried.edit.parts, tried.edit.cost, changes).into_iter();
+            each.map(move |finding| Finding {
+                fixed: score.fixed,
+                broken: score.broken,
+                progress: score.progress,
+                ..finding
+            })
+        };
+        self.partial.par_iter().flat_map_iter(measured).collect()
+    }
+}

@@ -1,0 +1,252 @@
+//! The order in which edits are tried, and how each stage divides into jobs that run side by side.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use bugassist_c::source::{Macro, Span};
+use bugassist_c::tree::{Body, Statement, StatementKind, Written};
+use bugassist_c::types::Type;
+use bugassist_exec::component::{ComponentId, ComponentKind};
+use bugassist_exec::outcome::FaultKind;
+use rustc_hash::FxHashMap;
+
+use crate::change::contains;
+use crate::edit::Edit;
+use crate::place::{Place, statements, user_functions};
+use crate::propose::{self, cases, declarations, formats, operands, operators};
+use crate::scope::{Scope, Stock};
+use crate::trials::Trials;
+use crate::version::Version;
+use crate::{output, synthesize, tune};
+
+/// From the cheapest to try and likeliest to be right, to the dearest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Stage {
+    /// What the runs point at: the text that is printed, formats, variables that are never set.
+    Evident,
+    Operators,
+    Operands,
+    MissingCode,
+    LargerCode,
+}
+
+impl Stage {
+    pub fn next(self) -> Option<Stage> {
+        use Stage::*;
+        [Operators, Operands, MissingCode, LargerCode].into_iter().find(|&stage| stage > self)
+    }
+}
+
+pub struct Job<'a> {
+    /// Only tests that reach one of these can change. If there are none, any test can.
+    pub components: Vec<ComponentId>,
+    pub run: Box<dyn Fn(&mut Trials) + Sync + 'a>,
+}
+
+fn job<'a>(components: Vec<ComponentId>, run: impl Fn(&mut Trials) + Sync + 'a) -> Job<'a> {
+    Job { components, run: Box::new(run) }
+}
+
+/// The most places at which one mistake is undone at once.
+const MAX_FAMILY: usize = 8;
+
+pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec<Job<'a>> {
+    let by_component: FxHashMap<_, _> =
+        stock.places.iter().map(|place| (place.component, place)).collect();
+    let places: Vec<&Place> =
+        version.places.iter().filter_map(|id| by_component.get(id).copied()).collect();
+    let is_varied = version.is_varied();
+    let at_place = |&place: &&'a Place<'a>| {
+        job(vec![place.component], move |trials| edit_place(stage, trials, stock, place, is_varied))
+    };
+    let mut jobs: Vec<Job> = places.iter().map(at_place).collect();
+    match stage {
+        Stage::Evident => {
+            let editable = stock.places.iter().filter(|place| !version.is_trusted(place.span));
+            let editable: Vec<_> = editable.collect();
+            jobs.insert(0, job(Vec::new(), move |trials| output::mend(trials, &editable)));
+            jobs.insert(1, job(Vec::new(), |trials| _ = output::spelling::mend(trials)));
+        }
+        Stage::Operators => {
+            jobs.extend(numbers(version, stock, &places, false));
+            jobs.extend(families(places.iter().flat_map(|place| operators::propose(place))));
+        }
+        Stage::Operands => {
+            jobs.extend(numbers(version, stock, &places, true));
+            let replaced = |place| operands::replace(&Scope::new(stock, place), is_varied);
+            jobs.extend(families(places.iter().copied().flat_map(replaced)));
+            jobs.extend(types(version, stock, &places));
+        }
+        Stage::MissingCode | Stage::LargerCode => {}
+    }
+    jobs
+}
+
+fn edit_place(stage: Stage, trials: &mut Trials, stock: &Stock, place: &Place, is_varied: bool) {
+    match stage {
+        Stage::Evident => {
+            let mut warnings = trials.version.failing().flat_map(|test| &test.outcome.warnings);
+            let is_read = warnings
+                .any(|warning| warning.declaration.is_some_and(|span| contains(place.span, span)));
+            trials.consider_all(if is_read {
+                declarations::initializers(place)
+            } else {
+                formats::propose(place)
+            });
+        }
+        Stage::Operators => trials.consider_all(operator_edits(place).0),
+        Stage::Operands => {
+            let scope = Scope::new(stock, place);
+            let edits = [
+                operands::replace(&scope, is_varied),
+                cases::propose(&scope, &given_letters(trials)),
+                propose::statements::rearrange(place),
+                operator_edits(place).1,
+            ];
+            trials.consider_all(edits.concat());
+            tune::literals(trials, place);
+        }
+        Stage::MissingCode => {
+            let scope = Scope::new(stock, place);
+            synthesize::conditions_and_guards(trials, &scope);
+            if trials.wants(propose::statements::LEAST_INSERTION_COST) {
+                trials.consider_all(propose::statements::insert(&scope, is_varied));
+            }
+        }
+        Stage::LargerCode => {
+            let scope = Scope::new(stock, place);
+            trials.consider_all(operands::extend(&scope));
+            if is_varied
+                && trials.failing().iter().all(|test| {
+                    test.outcome.kind() == Some(FaultKind::WrongOutput) && test.outcome.matched == 0
+                })
+            {
+                trials.consider_all(propose::statements::print_result(&scope));
+            }
+            synthesize::conditional_values(trials, &scope);
+        }
+    }
+}
+
+/// The distinct characters in the input of the shortest failing test.
+fn given_letters(trials: &Trials) -> Vec<u8> {
+    const MAX_LETTERS: usize = 32;
+    let cases = trials.failing().iter().take(1).map(|test| &test.case);
+    let given = cases.flat_map(|case| case.args.iter().chain([&case.stdin])).flatten();
+    let letters: BTreeSet<u8> = given.copied().filter(u8::is_ascii).collect();
+    letters.into_iter().take(MAX_LETTERS).collect()
+}
+
+/// The likely ones, and those that wait for the next stage.
+fn operator_edits(place: &Place) -> (Vec<Edit>, Vec<Edit>) {
+    const MAX_LIKELY_COST: u32 = 21;
+    operators::propose(place).into_iter().partition(|edit| edit.cost <= MAX_LIKELY_COST)
+}
+
+/// The numbers outside statements: macros, array sizes and tables.
+fn numbers<'a>(
+    version: &'a Version,
+    stock: &'a Stock<'a>,
+    places: &[&Place],
+    is_wide: bool,
+) -> Vec<Job<'a>> {
+    let executable = version.executable();
+    let program = &executable.program;
+    let mut jobs = Vec::new();
+    for definition in
+        program.sources.macros.iter().filter(|definition| may_redefine(version, definition))
+    {
+        let user = |span: &Span| {
+            stock.places.iter().find(|place| contains(place.span, *span) && !place.roots.is_empty())
+        };
+        let users: Option<Vec<_>> =
+            definition.uses.iter().map(|span| Some(user(span)?.component)).collect();
+        let is_suspect =
+            |users: &Vec<_>| places.iter().any(|place| users.contains(&place.component));
+        if users.as_ref().is_none_or(is_suspect) {
+            jobs.push(job(users.unwrap_or_default(), move |trials| {
+                tune::macro_value(trials, stock, definition, is_wide)
+            }));
+        }
+    }
+    let globals = program.globals.iter().map(|global| (&global.name, &global.ty, &global.written));
+    let locals = user_functions(program).flat_map(|(_, body)| &body.locals);
+    let variables = globals.chain(locals.map(|local| (&local.name, &local.ty, &local.written)));
+    let is_array = |(_, _, written): &(&String, &Type, &Written)| {
+        !written.lengths.is_empty() && !version.is_trusted(written.declarator)
+    };
+    for (name, ty, written) in variables.filter(is_array) {
+        jobs.push(job(Vec::new(), move |trials| {
+            tune::array_size(trials, name, ty, written, is_wide)
+        }));
+    }
+    let rows =
+        version.places.iter().filter(|&&id| executable.component(id).kind == ComponentKind::Row);
+    jobs.extend(
+        rows.map(|&id| job(Vec::new(), move |trials| tune::table::row(trials, stock, id, is_wide))),
+    );
+    jobs
+}
+
+/// A macro that an assertion or trusted code uses is part of it.
+fn may_redefine(version: &Version, definition: &Macro) -> bool {
+    let executable = version.executable();
+    let specifies = |body: &Body, statement: &Statement, span: Span| {
+        let is_check = matches!(&statement.kind, StatementKind::If { then, otherwise, .. }
+            if executable.roles.is_check(body, then, otherwise.as_deref()));
+        let mut users =
+            statement.expressions().into_iter().filter(|expr| contains(expr.span, span));
+        users.any(|expr| is_check || executable.roles.is_specification(expr))
+    };
+    let is_specified = |span: Span| {
+        let mut bodies =
+            user_functions(&executable.program).filter(|(_, body)| contains(body.block.span, span));
+        bodies.any(|(_, body)| {
+            statements(&body.block).into_iter().any(|it| specifies(body, it, span))
+        })
+    };
+    !definition.takes_arguments
+        && !definition.uses.is_empty()
+        && !version.is_trusted(definition.definition)
+        && !definition.uses.iter().any(|&span| version.is_trusted(span) || is_specified(span))
+}
+
+/// Undoes one mistake everywhere that it could have been made.
+fn families<'a>(edits: impl Iterator<Item = Edit>) -> Vec<Job<'a>> {
+    let mut families = BTreeMap::<String, Vec<Edit>>::new();
+    for edit in edits {
+        if let Some(family) = edit.family.clone() {
+            families.entry(family).or_default().push(edit);
+        }
+    }
+    let mut by_places = BTreeMap::<Vec<ComponentId>, Vec<Vec<Edit>>>::new();
+    for members in
+        families.into_values().filter(|members| (2..=MAX_FAMILY).contains(&members.len()))
+    {
+        let components = members.iter().filter_map(|edit| edit.parts[0].component).collect();
+        by_places.entry(components).or_default().push(members);
+    }
+    let together = |(components, families): (_, Vec<Vec<Edit>>)| {
+        job(components, move |trials| {
+            families.iter().for_each(|members| _ = trials.consider_together(members.clone()))
+        })
+    };
+    by_places.into_iter().map(together).collect()
+}
+
+fn types<'a>(version: &'a Version, stock: &'a Stock<'a>, places: &[&Place]) -> Vec<Job<'a>> {
+    let (mut jobs, hints) = (Vec::new(), declarations::Hints::new(version.failing()));
+    for own in stock.places.chunk_by(|a, b| a.function == b.function) {
+        if places.iter().any(|place| place.function == own[0].function) {
+            let edits = declarations::types(own, &hints);
+            let is_free = |edit: &Edit| {
+                !edit.replacements.iter().any(|change| version.is_trusted(change.span))
+            };
+            let components: Vec<_> = own.iter().map(|place| place.component).collect();
+            let one = |edit: Edit| {
+                job(components.clone(), move |trials| _ = trials.consider(edit.clone()))
+            };
+            jobs.extend(edits.into_iter().filter(is_free).map(one));
+        }
+    }
+    jobs
+}

@@ -1,0 +1,377 @@
+//! Runs edits against the tests that reach their place, as few as it takes to judge each.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use bugassist_exec::component::ComponentId;
+use bugassist_exec::interpret::{Machine, Mode, Unwatched, Watch};
+use bugassist_exec::outcome::{FaultKind, Outcome};
+use bugassist_exec::{Executable, Image};
+use bugassist_subject::Test;
+use rustc_hash::FxHashSet;
+
+use crate::change::Change;
+use crate::edit::{Edit, Kind};
+use crate::score::{MAX_BROKEN, Score, Tally, gain};
+use crate::version::{Version, reaches};
+use crate::{Patch, change};
+
+/// An edit that helps none of this many failing tests is dropped.
+const SCREEN: usize = 3;
+/// How many failing and passing tests measure an edit before all of them do.
+const FAILING_SAMPLE: usize = 10;
+const PASSING_SAMPLE: usize = 20;
+/// The passing tests that a partial edit must get past during the search to count as harmless.
+const HARMLESS_SAMPLE: usize = 150;
+
+// Work is counted in the interpreter's steps. These stand for what takes time outside it.
+const RUN_WORK: u64 = 500;
+const GENERATE_WORK: u64 = 20_000;
+pub const COMPILE_WORK: u64 = 4_000_000;
+
+#[derive(Clone, Debug)]
+pub struct Tried {
+    pub edit: Edit,
+    pub score: Score,
+}
+
+/// What one job of the search brings back.
+#[derive(Default)]
+pub struct Results {
+    /// Edits that pass every test on the tree.
+    pub passing: Vec<Edit>,
+    /// The best of the others, if any helps.
+    pub partial: Option<Tried>,
+    pub tried: BTreeMap<Kind, usize>,
+    pub work: u64,
+}
+
+/// What all jobs of a round share.
+pub struct Rules<'a> {
+    pub version: &'a Version<'a>,
+    /// Patches that passed on the tree, and failed afresh or are known already.
+    pub settled: &'a FxHashSet<Patch>,
+    /// How many passing edits a job looks for.
+    pub wanted: usize,
+    pub only_off_by_one: bool,
+    /// The work that one job may do.
+    pub allowance: u64,
+    /// Dearer edits are of no interest, because a simpler one passes.
+    pub max_cost: u32,
+    /// No edit may do away with a call of one of these.
+    kept_calls: Vec<&'a str>,
+    failing: Vec<&'a Test>,
+    passing: Vec<&'a Test>,
+}
+
+impl<'a> Rules<'a> {
+    /// Without any limit.
+    pub fn new(version: &'a Version, settled: &'a FxHashSet<Patch>) -> Rules<'a> {
+        let (passing, failing) = version.tests.iter().partition(|test| test.outcome.passed());
+        let (failing, passing) = (spread(failing), spread(passing));
+        let (allowance, max_cost) = (u64::MAX, u32::MAX);
+        Rules {
+            version,
+            settled,
+            wanted: 1,
+            only_off_by_one: false,
+            allowance,
+            max_cost,
+            kept_calls: version.kept_calls(),
+            failing,
+            passing,
+        }
+    }
+}
+
+/// An edited program, ready to run.
+pub struct Variant {
+    compiled: Option<Executable>,
+    image: Image,
+}
+
+pub struct Trials<'a> {
+    pub version: &'a Version<'a>,
+    rules: &'a Rules<'a>,
+    machine: Machine,
+    /// The tests that reach the place. Any first few are a fair sample.
+    failing: Vec<&'a Test>,
+    /// The one that last refuted an edit comes first.
+    passing: Vec<&'a Test>,
+    failing_count: usize,
+    results: Results,
+}
+
+/// The shortest first, then the others in an order that takes from all over the suite.
+fn spread(mut tests: Vec<&Test>) -> Vec<&Test> {
+    tests.sort_by_key(|test| test.outcome.steps);
+    let mut order: Vec<usize> = (0..tests.len()).collect();
+    order.sort_by_key(|index| index.reverse_bits());
+    order.into_iter().map(|index| tests[index]).collect()
+}
+
+impl<'a> Trials<'a> {
+    /// With no `components`, every test takes part.
+    pub fn new(rules: &'a Rules<'a>, components: &[ComponentId]) -> Trials<'a> {
+        let version = rules.version;
+        let is_reached = |test: &&Test| {
+            components.is_empty()
+                || components.iter().any(|&id| reaches(version.executable(), test, id))
+        };
+
+        Trials {
+            version,
+            rules,
+            machine: Machine::default(),
+            failing: rules.failing.iter().copied().filter(is_reached).collect(),
+            passing: rules.passing.iter().copied().filter(is_reached).collect(),
+            failing_count: rules.failing.len(),
+            results: Results::default(),
+        }
+    }
+
+    pub fn finish(self) -> Results {
+        self.results
+    }
+
+    pub fn failing(&self) -> &[&'a Test] {
+        &self.failing
+    }
+
+    pub fn passing(&self) -> &[&'a Test] {
+        &self.passing
+    }
+
+    /// Whether an edit here could pass every test.
+    pub fn reaches_all_failures(&self) -> bool {
+        self.failing.len() == self.failing_count
+    }
+
+    pub fn spend(&mut self, work: u64) {
+        self.results.work += work;
+    }
+
+    /// Whether an edit of this cost is still worth trying.
+    pub fn wants(&self, cost: u32) -> bool {
+        let as_simple = self.results.passing.iter().filter(|edit| edit.cost <= cost).count();
+        !self.failing.is_empty()
+            && cost <= self.rules.max_cost
+            && as_simple < self.rules.wanted
+            && self.results.work < self.rules.allowance
+            && !self.version.subject.budget.is_over()
+    }
+
+    pub fn variant(&mut self, edit: &Edit) -> Option<Variant> {
+        let Some(changes) = &edit.changes else {
+            self.spend(COMPILE_WORK);
+            let compiled = self.version.build(&self.version.patch_with(edit)?)?;
+            return Some(Variant { image: compiled.plain.clone(), compiled: Some(compiled) });
+        };
+        self.probed(changes)
+    }
+
+    /// The program with changes that no text need spell.
+    pub fn probed(&mut self, changes: &[Change]) -> Option<Variant> {
+        self.spend(GENERATE_WORK);
+        Some(Variant { compiled: None, image: change::image(self.version.executable(), changes)? })
+    }
+
+    pub fn run_with(
+        &mut self,
+        variant: &Variant,
+        test: &Test,
+        mode: Mode,
+        watch: &mut dyn Watch,
+    ) -> Outcome {
+        let executable = variant.compiled.as_ref().unwrap_or(self.version.executable());
+        let outcome = self.machine.run(executable, &variant.image, &test.case, mode, watch);
+        self.spend(outcome.steps + RUN_WORK);
+        outcome
+    }
+
+    /// All that the version itself prints, past its first wrong byte too.
+    pub fn printed_by(&mut self, test: &Test) -> Option<Vec<u8>> {
+        let unchanged = self.probed(&[])?;
+        let mode = Mode { max_steps: test.step_limit, is_trial: false };
+        self.run_with(&unchanged, test, mode, &mut Unwatched);
+        Some(self.output().to_vec())
+    }
+
+    /// What the last run printed.
+    pub fn output(&self) -> &[u8] {
+        self.machine.output()
+    }
+
+    pub fn run(&mut self, variant: &Variant, test: &Test) -> Outcome {
+        self.run_with(variant, test, Mode::trial(test.step_limit), &mut Unwatched)
+    }
+
+    pub fn first_still_failing(&mut self, variant: &Variant) -> Option<&'a Test> {
+        self.failing.clone().into_iter().find(|test| !self.run(variant, test).passed())
+    }
+
+    /// Looks among the passing tests with these numbers.
+    fn first_broken(&mut self, variant: &Variant, among: Range<usize>) -> Option<&'a Test> {
+        let mut indices = among.start..among.end.min(self.passing.len());
+        let index = indices.find(|&index| !self.run(variant, self.passing[index]).passed())?;
+        self.passing[..=index].rotate_right(1);
+        Some(self.passing[0])
+    }
+
+    /// A test that reaches the place and that `variant` fails.
+    pub fn refuter(&mut self, variant: &Variant) -> Option<&'a Test> {
+        self.first_still_failing(variant).or_else(|| self.first_broken(variant, 0..usize::MAX))
+    }
+
+    /// Tries `members` together, and if they pass, without those that are not needed.
+    pub fn consider_together(&mut self, mut members: Vec<Edit>) -> Option<()> {
+        const EXTRA_COST: u32 = 5;
+        let whole =
+            Edit::together(members.clone(), EXTRA_COST).filter(|edit| self.wants(edit.cost))?;
+        let known = self.results.passing.len();
+        self.consider(whole);
+        self.results.passing.drain(known..).next()?;
+        for index in (0..members.len()).rev() {
+            let rest = [&members[..index], &members[index + 1..]].concat();
+            let variant =
+                Edit::together(rest.clone(), EXTRA_COST).and_then(|edit| self.variant(&edit));
+            if variant.is_some_and(|variant| self.refuter(&variant).is_none()) {
+                members = rest;
+            }
+        }
+        self.results.passing.extend(Edit::together(members, EXTRA_COST));
+        Some(())
+    }
+
+    /// Tries each, simplest first.
+    pub fn consider_all(&mut self, mut edits: Vec<Edit>) {
+        edits.sort_by_key(|edit| edit.cost);
+        let mut seen = FxHashSet::default();
+        for edit in edits {
+            if self.wants(edit.cost) && seen.insert(edit.replacements.clone()) {
+                self.consider(edit);
+            }
+        }
+    }
+
+    /// Keeps `edit` if it passes or is the best so far. Gives a test that it fails, if one was seen.
+    pub fn consider(&mut self, edit: Edit) -> Option<&'a Test> {
+        if self.rules.only_off_by_one && edit.parts.iter().any(|part| part.kind != Kind::OffByOne) {
+            return None;
+        }
+        let sources = &self.version.executable().program.sources;
+        if self.rules.kept_calls.iter().any(|name| edit.drops(sources, name)) {
+            return None;
+        }
+        let variant = self.variant(&edit)?;
+        *self.results.tried.entry(edit.kind()).or_default() += 1;
+        let mut tally = self.tally(&edit);
+        self.measure(&variant, &edit, &mut tally);
+        let score = tally.score();
+        if score.fixed == self.failing_count && score.broken == 0 {
+            let is_new = self
+                .version
+                .patch_with(&edit)
+                .is_some_and(|patch| !self.rules.settled.contains(&patch));
+            if is_new && !self.reads_unset_memory(&variant) {
+                self.results.passing.push(edit);
+            }
+        } else if tally.is_finished
+            && score.merit > self.best_merit()
+            && !self.reads_unset_memory(&variant)
+        {
+            self.results.partial = Some(Tried { edit, score });
+        }
+        tally.refuter
+    }
+
+    /// With every failing test counted, and the passing ones run until one breaks.
+    pub fn recount(&mut self, tried: &Tried) -> Score {
+        let Some(variant) = self.variant(&tried.edit) else { return tried.score };
+        let mut tally = self.tally(&tried.edit);
+        self.tally_failing(&variant, usize::MAX, &mut tally);
+        let broken = match tried.score.broken {
+            0 => usize::from(self.first_broken(&variant, 0..usize::MAX).is_some()),
+            broken => broken,
+        };
+        Score { fixed: tally.fixed, broken, progress: tally.score().progress, ..tried.score }
+    }
+
+    fn tally(&self, edit: &Edit) -> Tally<'a> {
+        Tally::new(edit, self.failing.len() as f64 / self.failing_count.max(1) as f64)
+    }
+
+    fn best_merit(&self) -> f64 {
+        self.results.partial.as_ref().map_or(f64::MIN, |best| best.score.merit)
+    }
+
+    fn tally_failing(&mut self, variant: &Variant, up_to: usize, tally: &mut Tally<'a>) {
+        for index in tally.failing_run..up_to.min(self.failing.len()) {
+            let test = self.failing[index];
+            // Only a full run says which assertion fails.
+            let is_trial =
+                test.outcome.kind() != Some(FaultKind::Assertion) || variant.compiled.is_some();
+            let outcome = self.run_with(
+                variant,
+                test,
+                Mode { max_steps: test.step_limit, is_trial },
+                &mut Unwatched,
+            );
+            tally.is_endless |=
+                outcome.kind().is_some_and(FaultKind::is_runaway) && !test.is_runaway();
+            tally.failing_run += 1;
+            tally.gain += gain(test, &outcome);
+            tally.fixed += usize::from(outcome.passed());
+            tally.refuter = tally.refuter.or((!outcome.passed()).then_some(test));
+        }
+    }
+
+    /// Stops as soon as the edit can neither pass nor beat the best so far.
+    fn measure(&mut self, variant: &Variant, edit: &Edit, tally: &mut Tally<'a>) {
+        self.tally_failing(variant, 1, tally);
+        if tally.is_endless || (tally.gain < 0.0 && edit.kind() != Kind::Output) {
+            return;
+        }
+        self.tally_failing(variant, SCREEN, tally);
+        // Mended output has been matched with the expected output already, past the first wrong byte.
+        if tally.gain <= 0.0 && tally.fixed == 0 && edit.kind() != Kind::Output {
+            return;
+        }
+        self.tally_failing(variant, FAILING_SAMPLE, tally);
+        let best = self.best_merit();
+        let is_hopeless = |tally: &Tally| tally.refuter.is_some() && tally.score().merit <= best;
+        while tally.passing_run < self.passing.len().min(PASSING_SAMPLE)
+            && tally.broken < MAX_BROKEN
+        {
+            if is_hopeless(tally) {
+                return;
+            }
+            let broken = self.first_broken(variant, tally.passing_run..tally.passing_run + 1);
+            tally.passing_run += 1;
+            tally.add_broken(broken);
+        }
+        if tally.broken == 0 {
+            let next = tally.passing_run;
+            tally.add_broken(self.first_broken(variant, next..HARMLESS_SAMPLE));
+        }
+        while tally.refuter.is_none() && tally.failing_run < self.failing.len() {
+            self.tally_failing(variant, tally.failing_run + 1, tally);
+        }
+        if tally.refuter.is_none() && self.reaches_all_failures() {
+            tally.add_broken(self.first_broken(variant, HARMLESS_SAMPLE..usize::MAX));
+        }
+        tally.is_finished = true;
+    }
+
+    /// The interpreter fills new memory with a fixed pattern. An edit that leans on it would pass
+    /// here and nowhere else.
+    fn reads_unset_memory(&mut self, variant: &Variant) -> bool {
+        let sample =
+            [&self.failing, &self.passing].map(|tests| tests[..tests.len().min(4)].to_vec());
+        sample.concat().into_iter().any(|test| {
+            let mode = Mode { max_steps: test.step_limit, is_trial: false };
+            let outcome = self.run_with(variant, test, mode, &mut Unwatched);
+            outcome.passed() && outcome.warnings.len() > test.outcome.warnings.len()
+        })
+    }
+}

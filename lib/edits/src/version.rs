@@ -1,0 +1,207 @@
+//! The program that edits are tried on: the user's own, or that with some edits already made.
+
+use std::borrow::Cow;
+
+use bugassist_c::source::Span;
+use bugassist_c::tree::FunctionId;
+use bugassist_exec::Executable;
+use bugassist_exec::case::Case;
+use bugassist_exec::component::{ComponentId, ComponentKind};
+use bugassist_exec::interpret::Machine;
+use bugassist_exec::outcome::FaultKind;
+use bugassist_exec::roles::FunctionRole;
+use bugassist_subject::{Subject, Test};
+use rayon::prelude::*;
+
+use crate::edit::{Edit, Part};
+use crate::{Patch, Replacement};
+
+/// For a counterexample, which nothing has measured yet.
+const NEW_CASE_STEPS: u64 = 1_000_000;
+
+pub struct Version<'s> {
+    pub subject: &'s Subject,
+    edited: Option<Executable>,
+    pub tests: Cow<'s, [Test]>,
+    /// Where to edit, most suspicious first.
+    pub places: Vec<ComponentId>,
+    /// The edits so far, in terms of the user's files.
+    pub patch: Patch,
+    pub steps: Vec<Step>,
+}
+
+/// One of the edits that lead to a version, in terms of the user's files.
+#[derive(Clone, Debug)]
+pub struct Step {
+    pub parts: Vec<Part>,
+    pub cost: u32,
+    /// What it added to the patch.
+    pub replacements: Vec<Replacement>,
+}
+
+impl<'s> Version<'s> {
+    pub fn original(subject: &'s Subject, places: &[ComponentId]) -> Version<'s> {
+        Version {
+            subject,
+            edited: None,
+            tests: Cow::Borrowed(&subject.tests),
+            places: places.iter().copied().filter(|&id| subject.may_blame(id)).collect(),
+            patch: Patch::default(),
+            steps: Vec::new(),
+        }
+    }
+
+    /// The user's program, with more steps for its failing tests. `None` if they have many already.
+    pub fn patient(subject: &'s Subject, places: &[ComponentId]) -> Option<Version<'s>> {
+        let limit = |test: &Test| test.patient_limit(&subject.executable);
+        subject.failing().find(|test| limit(test) > 4 * test.step_limit)?;
+        let mut version = Version::original(subject, places);
+        for test in version.tests.to_mut().iter_mut().filter(|test| !test.outcome.passed()) {
+            test.step_limit = limit(test);
+        }
+        Some(version)
+    }
+
+    pub fn is_original(&self) -> bool {
+        self.edited.is_none()
+    }
+
+    pub fn executable(&self) -> &Executable {
+        self.edited.as_ref().unwrap_or(&self.subject.executable)
+    }
+
+    pub fn failing(&self) -> impl Iterator<Item = &Test> {
+        self.tests.iter().filter(|test| !test.outcome.passed())
+    }
+
+    /// Whether the tests ask for more than one answer, so that no constant can pass them all.
+    pub fn is_varied(&self) -> bool {
+        let answer = |test: &Test| (test.case.stdout.clone(), test.case.exit, test.case.result);
+        self.tests.windows(2).any(|pair| answer(&pair[0]) != answer(&pair[1]))
+    }
+
+    /// The functions without which a program would pass by cheating: those that lead to an assertion
+    /// when one fails, and those that read input when one answer passes every test.
+    pub fn kept_calls(&self) -> Vec<&str> {
+        let Executable { program, roles, .. } = self.executable();
+        let has_failed_assertion =
+            self.failing().any(|test| test.outcome.kind() == Some(FaultKind::Assertion));
+        let is_varied = self.is_varied();
+        let is_kept = |id| {
+            (has_failed_assertion && roles.asserts(id))
+                || (!is_varied && matches!(roles.of(id), FunctionRole::Input { .. }))
+        };
+        let functions = (0..).map(FunctionId).zip(&program.functions);
+        functions.filter(|&(id, _)| is_kept(id)).map(|(_, kept)| kept.name.as_str()).collect()
+    }
+
+    fn origin(&self, span: Span) -> Option<Span> {
+        let original = &self.subject.executable.program.sources;
+        self.patch.origin(original, &self.executable().program.sources, span)
+    }
+
+    pub fn is_trusted(&self, span: Span) -> bool {
+        self.origin(span).is_none_or(|span| self.subject.is_trusted(span))
+    }
+
+    /// The component of the user's own program that starts where `span` does.
+    fn original_component(&self, span: Span) -> Option<ComponentId> {
+        let mut components = self.subject.executable.components.iter();
+        let index = components
+            .position(|known| (known.span.file, known.span.start) == (span.file, span.start));
+        index.map(|index| ComponentId(index as u32))
+    }
+
+    /// All edits so far and `edit`. `None` if its pieces overlap.
+    pub fn patch_with(&self, edit: &Edit) -> Option<Patch> {
+        let original = &self.subject.executable.program.sources;
+        self.patch.then(original, &self.executable().program.sources, &edit.replacements)
+    }
+
+    /// All steps so far and `edit`, which gives `patch`.
+    pub fn steps_with(&self, edit: &Edit, patch: &Patch) -> Vec<Step> {
+        let moved = edit.parts.iter().filter_map(|part| {
+            if self.is_original() {
+                return Some(part.clone());
+            }
+            let span = self.origin(part.span)?;
+            let component = self.original_component(span);
+            let span = component.map_or(span, |id| self.subject.executable.component(id).span);
+            Some(Part { span, component, ..part.clone() })
+        });
+        let added =
+            patch.replacements().filter(|new| self.patch.replacements().all(|old| old != *new));
+        let step = Step {
+            parts: moved.collect(),
+            cost: edit.cost,
+            replacements: added.cloned().collect(),
+        };
+        self.steps.iter().cloned().chain([step]).collect()
+    }
+
+    pub fn build(&self, patch: &Patch) -> Option<Executable> {
+        self.subject.build(&patch.overlay(&self.subject.executable.program.sources))
+    }
+
+    pub fn with(&self, edit: &Edit) -> Option<Version<'s>> {
+        let patch = self.patch_with(edit)?;
+        let executable = self.build(&patch)?;
+        let rerun = |machine: &mut Machine, old: &Test| {
+            let mut test = Test::run(machine, &executable, old.case.clone(), 4 * old.step_limit);
+            if test.is_runaway() || test.step_limit < old.step_limit {
+                test.step_limit = old.step_limit;
+            }
+            test
+        };
+        let tests: Vec<Test> =
+            self.tests.par_iter().with_min_len(32).map_init(Machine::default, rerun).collect();
+        let places = by_ochiai(&executable, &tests);
+        let mut version = Version {
+            subject: self.subject,
+            edited: Some(executable),
+            tests: Cow::Owned(tests),
+            places: Vec::new(),
+            steps: self.steps_with(edit, &patch),
+            patch,
+        };
+        version.places = places.into_iter().filter(|&id| version.may_edit(id)).collect();
+        Some(version)
+    }
+
+    fn may_edit(&self, id: ComponentId) -> bool {
+        let span = self.executable().component(id).span;
+        let original = self.origin(span).and_then(|span| self.original_component(span));
+        !self.is_trusted(span) && original.is_none_or(|id| self.subject.may_blame(id))
+    }
+
+    pub fn add_test(&mut self, case: Case) {
+        let mut test = Test::run(&mut Machine::default(), self.executable(), case, NEW_CASE_STEPS);
+        test.step_limit = test.step_limit.min(NEW_CASE_STEPS);
+        self.tests.to_mut().push(test);
+    }
+}
+
+/// Static initialisers take part in every run.
+pub fn reaches(executable: &Executable, test: &Test, id: ComponentId) -> bool {
+    let component = executable.component(id);
+    test.covers(id) || component.function.is_none() || component.kind == ComponentKind::Row
+}
+
+/// What failing tests reach, by falling Ochiai score: an order for `try_edits` when no better is known.
+pub fn places_by_coverage(subject: &Subject) -> Vec<ComponentId> {
+    by_ochiai(&subject.executable, &subject.tests)
+}
+
+fn by_ochiai(executable: &Executable, tests: &[Test]) -> Vec<ComponentId> {
+    let score = |id: ComponentId| {
+        let reaching = tests.iter().filter(|test| reaches(executable, test, id));
+        let (all, failing) = reaching.fold((0.0, 0.0), |(all, failing): (f64, f64), test| {
+            (all + 1.0, failing + f64::from(!test.outcome.passed()))
+        });
+        (failing > 0.0).then(|| (failing / all.sqrt(), id))
+    };
+    let ids = (0..executable.components.len() as u32).map(ComponentId);
+    let mut scored: Vec<_> = ids.filter_map(score).collect();
+    scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+    scored.into_iter().map(|(_, id)| id).collect()
+}
