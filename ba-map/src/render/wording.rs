@@ -1,0 +1,166 @@
+//! The sentences that every form of the report shares. They are not yet escaped for any form.
+
+use bugassist_formats::report::{
+    Evidence, Failure, Frame, Location, NamedValue, Place, Report, Status, Suspect,
+};
+
+/// "test `t7` fails: wrong output"
+pub fn failure_title(failure: &Failure) -> String {
+    let cause = match (failure.message.as_str(), failure.kind.as_str()) {
+        ("", "") => "the run goes wrong".to_owned(),
+        ("", kind) => kind.replace('-', " "),
+        (message, _) => message.to_owned(),
+    };
+    match failure.test.as_str() {
+        "" => cause,
+        test => format!("test `{test}` fails: {cause}"),
+    }
+}
+
+/// What the run was given, as pairs of a label and a value on one line.
+pub fn failure_input(failure: &Failure) -> Vec<(&'static str, String)> {
+    let mut facts = Vec::new();
+    if !failure.inputs.is_empty() {
+        facts.push(("input", named_values(&failure.inputs)));
+    }
+    if !failure.args.is_empty() {
+        let words: Vec<_> = failure.args.iter().map(|argument| shell_word(argument)).collect();
+        facts.push(("arguments", words.join(" ")));
+    }
+    if !failure.stdin.is_empty() {
+        let escaped = failure.stdin.replace('\\', r"\\").replace('"', "\\\"");
+        facts.push(("stdin", format!("\"{escaped}\"")));
+    }
+    facts
+}
+
+fn shell_word(word: &str) -> String {
+    let plain = |character: char| character.is_alphanumeric() || "+-_./,:=@%".contains(character);
+    if !word.is_empty() && word.chars().all(plain) {
+        return word.to_owned();
+    }
+    format!("'{}'", word.replace('\'', r"'\''"))
+}
+
+pub(super) fn named_values(values: &[NamedValue]) -> String {
+    let pairs = values.iter().map(|NamedValue { name, value }| format!("{name} = {value}"));
+    pairs.collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn frame(frame: &Frame) -> String {
+    format!("{} at {}:{}", frame.function, frame.file, frame.line)
+}
+
+/// What is known of a suspect: "an edit here in `main` passes every test".
+pub fn suspect_title(suspect: &Suspect) -> String {
+    let here = match &suspect.function {
+        Some(function) => format!("here in `{function}`"),
+        None => "here".to_owned(),
+    };
+    let with = match suspect.together_with.len() {
+        0 => String::new(),
+        others => format!(" and in {}", count(others, "other place")),
+    };
+    match suspect.evidence {
+        Evidence::Repair => format!("an edit {here}{with} passes every test"),
+        Evidence::Diagnosis => format!("a change {here}{with} can remove the failure"),
+        Evidence::Unproven => format!("a change {here}{with} may remove the failure (unproven)"),
+    }
+}
+
+/// Why it ranks where it does and what else must change, as pairs of a label and a value.
+pub fn suspect_facts(report: &Report, suspect: &Suspect) -> Vec<(&'static str, String)> {
+    let mut facts = Vec::new();
+    if !suspect.reason.is_empty() {
+        facts.push(("why", suspect.reason.clone()));
+    }
+    if !suspect.together_with.is_empty() {
+        let places: Vec<_> = suspect.together_with.iter().map(location).collect();
+        facts.push(("change together with", places.join(", ")));
+    }
+    match iterations(report, suspect)[..] {
+        [] => {}
+        [only] => facts.push(("when", format!("one change in iteration {only} suffices"))),
+        [first, ref later @ ..] => {
+            let when = format!("first in iteration {first}, also in {}", runs(later));
+            facts.push(("when", format!("one change suffices, {when}")));
+        }
+    }
+    facts
+}
+
+/// The iterations in which a change to this suspect is a diagnosis on its own.
+fn iterations(report: &Report, suspect: &Suspect) -> Vec<u32> {
+    let place = &suspect.place;
+    let alone = report.diagnoses.iter().filter_map(|diagnosis| match &diagnosis.locations[..] {
+        [only] if only.file == place.file && only.line == place.line => only.iteration,
+        _ => None,
+    });
+    let mut iterations: Vec<_> = alone.collect();
+    iterations.sort_unstable();
+    iterations.dedup();
+    iterations
+}
+
+/// "2, 4 to 9", for rising numbers.
+fn runs(numbers: &[u32]) -> String {
+    let runs = numbers.chunk_by(|before, after| before + 1 == *after).map(|run| match run {
+        [first, _, .., last] => format!("{first} to {last}"),
+        _ => run.iter().map(u32::to_string).collect::<Vec<_>>().join(", "),
+    });
+    runs.collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn covers(place: &Place, file: &str, line: u32) -> bool {
+    place.file == file && (place.line..=place.end_line.max(place.line)).contains(&line)
+}
+
+fn location(Location { file, line, iteration }: &Location) -> String {
+    match iteration {
+        Some(iteration) => format!("{file}:{line} (iteration {iteration})"),
+        None => format!("{file}:{line}"),
+    }
+}
+
+/// The outcome in one line, which says whether the search was complete.
+pub fn summary(report: &Report) -> String {
+    let (passed, failed) = (report.tests.passed, report.tests.failed);
+    let total = passed.saturating_add(failed);
+    let tests = match (passed, failed) {
+        (0, 0) if report.status == Status::NoFailure => "no failure found".to_owned(),
+        (0, 0) => "the program fails".to_owned(),
+        (1, 0) => "the test passes".to_owned(),
+        (_, 0) => format!("all {passed} tests pass"),
+        (0, 1) => "1 test fails".to_owned(),
+        (_, 1) => format!("1 of {total} tests fails"),
+        _ => format!("{failed} of {total} tests fail"),
+    };
+    let search = if report.complete {
+        "the search was complete"
+    } else {
+        "the search was cut short by a limit"
+    };
+    match (report.status, report.suspects.first()) {
+        (Status::Failed, _) => tests,
+        (Status::NoFailure, _) if report.complete && passed > 0 => tests,
+        (Status::NoFailure, _) => format!("{tests}; {search}"),
+        (_, None) => format!("{tests}; found no lines whose change would fix that; {search}"),
+        (status, Some(Suspect { place, .. })) => {
+            let noun = if status == Status::Localized { "suspect" } else { "unproven suspect" };
+            let suspects = count(report.suspects.len(), noun);
+            format!("{tests}; {suspects}, start at {}:{}; {search}", place.file, place.line)
+        }
+    }
+}
+
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// At most `limit` characters of `text`, and a mark if there were more.
+pub(super) fn shorten(text: &str, limit: usize) -> String {
+    match text.char_indices().nth(limit) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}

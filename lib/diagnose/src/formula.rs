@@ -1,0 +1,200 @@
+//! The trace formula: tests run symbolically with some units relaxed, turned into clauses.
+
+use std::ops::Range;
+
+use ba_solve::{Next, Session, Solver};
+use bugassist_exec::component::{ComponentId, SiteId};
+use bugassist_exec::symbolic::{self, Bounds, Encoding, Query, Relaxation};
+use bugassist_logic::{Blaster, Clauses, Lit, Sat, TermId, Terms};
+use bugassist_subject::{Reduction, Subject, Test};
+
+use crate::units::{Unit, When};
+
+/// The formula would pass its limit on work or on clauses, or the time is up.
+#[derive(Clone, Copy, Debug)]
+pub struct TooLarge;
+
+/// For each component, the units that it is in and the terms that relax them.
+pub struct Scope {
+    by_component: Vec<Vec<(When, TermId)>>,
+    /// Other visits stay as written.
+    visits: Range<u32>,
+    /// So do other sites, unless this is empty.
+    sites: Vec<SiteId>,
+}
+
+impl Scope {
+    fn new<'a>(subject: &Subject, units: impl Iterator<Item = (&'a Unit, TermId)>) -> Scope {
+        let mut by_component = vec![Vec::new(); subject.executable.components.len()];
+        for (unit, is_relaxed) in units {
+            unit.components
+                .iter()
+                .for_each(|id| by_component[id.0 as usize].push((unit.when, is_relaxed)));
+        }
+        Scope { by_component, visits: 0..u32::MAX, sites: Vec::new() }
+    }
+
+    /// Relaxes `units` outright.
+    pub fn free(subject: &Subject, units: &[&Unit]) -> Scope {
+        Scope::new(subject, units.iter().map(|&unit| (unit, Terms::TRUE)))
+    }
+
+    /// Relaxes each unit when its term holds.
+    pub fn selected(subject: &Subject, units: &[&Unit], is_relaxed: &[TermId]) -> Scope {
+        Scope::new(subject, units.iter().copied().zip(is_relaxed.iter().copied()))
+    }
+
+    pub fn only_sites(self, sites: Vec<SiteId>) -> Scope {
+        Scope { sites, ..self }
+    }
+
+    /// Visits count from 1.
+    pub fn only_at(self, visits: Range<u32>) -> Scope {
+        Scope { visits, ..self }
+    }
+}
+
+impl Relaxation for Scope {
+    fn frees(&self, site: SiteId) -> bool {
+        self.sites.is_empty() || self.sites.contains(&site)
+    }
+
+    fn covers(&self, component: ComponentId) -> bool {
+        !self.by_component[component.0 as usize].is_empty()
+    }
+
+    fn relaxed(
+        &mut self,
+        _: &mut Terms,
+        component: ComponentId,
+        iteration: Option<u32>,
+        visit: u32,
+    ) -> TermId {
+        let unit = self.by_component[component.0 as usize]
+            .iter()
+            .find(|(when, _)| when.includes(iteration));
+        unit.filter(|_| self.visits.contains(&visit))
+            .map_or(Terms::FALSE, |&(_, is_relaxed)| is_relaxed)
+    }
+}
+
+pub struct Formula {
+    pub terms: Terms,
+    pub blaster: Blaster,
+    pub folds_constants: bool,
+    pub slices: bool,
+}
+
+impl Formula {
+    pub fn new(subject: &Subject, clause_limit: usize) -> Formula {
+        let mut blaster = Blaster::new();
+        blaster.set_clause_limit(clause_limit.min(subject.arguments.clause_limit()));
+        Formula {
+            terms: Terms::default(),
+            blaster,
+            folds_constants: subject.uses(Reduction::Concrete),
+            slices: subject.uses(Reduction::Slicing),
+        }
+    }
+
+    /// For each of `count` units, the term that relaxes it and its selector, which is the opposite.
+    pub fn selectors(&mut self, count: usize) -> (Vec<TermId>, Vec<Lit>) {
+        let is_relaxed: Vec<TermId> = (0..count).map(|_| self.terms.variable(1)).collect();
+        let selectors =
+            is_relaxed.iter().map(|&term| !self.blaster.literal(&self.terms, term)).collect();
+        (is_relaxed, selectors)
+    }
+
+    /// Builds terms only.
+    pub fn execute(
+        &mut self,
+        subject: &Subject,
+        test: &Test,
+        bounds: &Bounds,
+        scope: &mut Scope,
+    ) -> Result<Encoding, TooLarge> {
+        let stop = || subject.budget.is_over();
+        let query = Query {
+            executable: &subject.executable,
+            case: &test.case,
+            bounds,
+            chooses_inputs: false,
+            folds_constants: self.folds_constants,
+            stop: &stop,
+        };
+        symbolic::execute(&mut self.terms, &query, scope).map_err(|_| TooLarge)
+    }
+
+    /// Requires that nothing goes wrong wherever `condition` holds. The run passes, too, if the
+    /// literal that this gives is true. Only what these depend on becomes clauses: that is the slice.
+    pub fn require_no_violation(
+        &mut self,
+        encoding: &Encoding,
+        condition: TermId,
+    ) -> Result<Lit, TooLarge> {
+        for &violation in &encoding.violations {
+            let happens = self.terms.and(condition, violation);
+            let is_avoided = self.terms.not(happens);
+            self.blaster.require(&self.terms, is_avoided);
+        }
+        encoding.equations.iter().for_each(|&equation| self.blaster.require(&self.terms, equation));
+        if !self.slices {
+            encoding
+                .assignments
+                .iter()
+                .for_each(|&assigned| drop(self.blaster.bits(&self.terms, assigned)));
+        }
+        self.literal(encoding.passes)
+    }
+
+    pub fn literal(&mut self, term: TermId) -> Result<Lit, TooLarge> {
+        let literal = self.blaster.literal(&self.terms, term);
+        if self.blaster.exceeded() { Err(TooLarge) } else { Ok(literal) }
+    }
+}
+
+/// The clauses of a formula with selectors, short of the demand that its runs pass.
+pub struct Runs<'a> {
+    pub clauses: &'a [Clauses],
+    pub selectors: &'a [Lit],
+    /// For each run, the literals that say it passes and that it is cut.
+    pub endings: &'a [(Lit, Lit)],
+}
+
+impl Runs<'_> {
+    /// Whether a bound may hide a diagnosis: some set of at most `max_size` units that is none
+    /// within the bounds lets every run either pass or reach one.
+    pub fn may_hide_diagnosis(&self, subject: &Subject, max_size: usize) -> bool {
+        const CONFLICTS: u32 = 2_000;
+        const MAX_SETS: usize = 100;
+        let (mut reaching, mut passing) =
+            (Session::new(&Solver::default(), subject.budget.stop()), Sat::new());
+        reaching.set_conflict_limit(Some(CONFLICTS));
+        passing.set_stop(subject.budget.stop());
+        self.clauses.iter().for_each(|clauses| reaching.add_all_hard(clauses));
+        self.endings.iter().for_each(|&(passes, is_cut)| reaching.add_hard(&[passes, is_cut]));
+        reaching.add_hard(&self.endings.iter().map(|&(_, is_cut)| is_cut).collect::<Vec<_>>());
+        self.selectors.iter().for_each(|&selector| _ = reaching.add_soft(&[selector], 1));
+        for round in 0..MAX_SETS {
+            let relaxed = match reaching.next(Some(max_size)) {
+                Ok(Next::Exhausted) => return false,
+                Ok(Next::Found(correction)) => correction.falsified,
+                _ => return true,
+            };
+            if round == 0 {
+                self.clauses.iter().for_each(|clauses| passing.add_all(clauses));
+                self.endings.iter().for_each(|&(passes, _)| passing.add(&[passes]));
+            }
+            let kept =
+                self.selectors.iter().enumerate().filter(|(index, _)| !relaxed.contains(index));
+            if passing
+                .solve(&kept.map(|(_, &selector)| selector).collect::<Vec<_>>(), Some(CONFLICTS))
+                != Some(true)
+            {
+                return true;
+            }
+            reaching.block(&relaxed);
+        }
+        true
+    }
+}

@@ -1,0 +1,22 @@
+//! From failing tests to diagnoses: what a selector covers, the formula, the search for one
+//! witness, and the words for it.
+//!
+//! This crate answers questions about given places. Which places to ask about, and how to rank
+//! them, is up to the tools.
+
+pub mod explain;
+mod failure;
+pub mod formula;
+pub mod map;
+mod minimise;
+mod probe;
+pub mod query;
+pub mod reach;
+pub mod report;
+pub mod stats;
+pub mod units;
+
+/// "1 test", "2 tests".
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,410 @@
+//! Between a subject with its formula and the stored line map, in both directions.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use bugassist_c::source::{Encoding, FileKind, SourceFile};
+use bugassist_c::{Bundle, Flags};
+use bugassist_cli::Failure;
+use bugassist_exec::case::Case;
+use bugassist_exec::component::{ComponentId, Role, SiteId};
+use bugassist_exec::expected::{Compare, Expected};
+use bugassist_exec::shape::Shape;
+use bugassist_exec::symbolic::{Event, Log};
+use bugassist_exec::witness::Witness;
+use bugassist_formats::map::{self, Bits, LineMap};
+use bugassist_logic::{Lit, Model, TermId};
+use bugassist_subject::{Arguments, Budget, Check, Granularity, Subject};
+use clap::ValueEnum;
+use rustc_hash::FxHashMap;
+
+use crate::formula::Formula;
+use crate::reach::ochiai;
+use crate::units::{Unit, When, whole_units};
+
+const COMPARISONS: [(&str, Compare); 3] =
+    [("exact", Compare::Exact), ("trim", Compare::Trim), ("tokens", Compare::Tokens)];
+
+fn characters(bytes: &[u8]) -> String {
+    bytes.iter().map(|&byte| byte as char).collect()
+}
+
+fn bytes(characters: &str) -> Vec<u8> {
+    characters.chars().map(|character| character as u8).collect()
+}
+
+fn stored_case(case: &Case) -> map::Case {
+    let compare = COMPARISONS.iter().find(|(_, compare)| {
+        case.stdout.as_ref().is_none_or(|expected| expected.compare() == *compare)
+    });
+    map::Case {
+        name: case.name.clone(),
+        args: case.args.iter().map(|argument| characters(argument)).collect(),
+        stdin: characters(&case.stdin),
+        files: case
+            .files
+            .iter()
+            .map(|(name, content)| (name.clone(), characters(content)))
+            .collect(),
+        inputs: case.inputs.clone(),
+        counterexample: case.is_counterexample,
+        stdout: case.stdout.as_ref().map(|expected| characters(&expected.original)),
+        compare: compare.map_or("exact", |(name, _)| name).to_owned(),
+        exit: case.exit,
+        result: case.result,
+    }
+}
+
+fn restored_case(case: &map::Case) -> Case {
+    let compare = COMPARISONS
+        .iter()
+        .find(|(name, _)| *name == case.compare)
+        .map_or(Compare::Exact, |&(_, compare)| compare);
+    Case {
+        name: case.name.clone(),
+        args: case.args.iter().map(|argument| bytes(argument)).collect(),
+        stdin: bytes(&case.stdin),
+        files: case.files.iter().map(|(name, content)| (name.clone(), bytes(content))).collect(),
+        inputs: case.inputs.clone(),
+        is_counterexample: case.counterexample,
+        stdout: case.stdout.as_ref().map(|text| Expected::new(bytes(text), compare)),
+        exit: case.exit,
+        result: case.result,
+    }
+}
+
+fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
+    let arguments = &subject.arguments;
+    let name = |path: &PathBuf| path.to_string_lossy().into_owned();
+    let Bundle { units, files } = subject.bundle()?;
+    let unit = |(file, flags): (PathBuf, Flags)| map::Unit {
+        file: name(&file),
+        include: flags.include_dirs.iter().map(name).collect(),
+        system_include: flags.system_dirs.iter().map(name).collect(),
+        macros: flags.macros,
+    };
+    let legacy = files.iter().filter(|file| file.encoding == Encoding::Windows1252);
+    let limits = [
+        ("max-steps", arguments.max_steps),
+        ("max-depth", arguments.max_depth.map(u64::from)),
+        ("max-memory", arguments.max_memory),
+        ("max-output", arguments.max_output),
+        ("max-source", arguments.max_source),
+        ("max-nesting", arguments.max_nesting.map(|limit| limit as u64)),
+        ("unwind", arguments.unwind.map(u64::from)),
+    ];
+    Ok(map::Program {
+        units: units.into_iter().map(unit).collect(),
+        function: arguments.function.clone(),
+        havoc: arguments.havoc.clone(),
+        left_to_right: arguments.left_to_right,
+        property: arguments.property.clone(),
+        trust: arguments.trust.clone(),
+        check_overflow: arguments.check.contains(&Check::Overflow),
+        granularity: arguments
+            .granularity
+            .to_possible_value()
+            .map_or(String::new(), |value| value.get_name().to_owned()),
+        limits: limits
+            .into_iter()
+            .filter_map(|(flag, limit)| Some((flag.to_owned(), limit?)))
+            .collect(),
+        sources: files.iter().map(|file| (name(&file.path), file.text.clone())).collect(),
+        windows_1252: legacy.map(|file| name(&file.path)).collect(),
+    })
+}
+
+fn restored_bundle(program: &map::Program) -> Bundle {
+    let unit = |unit: &map::Unit| {
+        let flags = Flags {
+            include_dirs: unit.include.iter().map(PathBuf::from).collect(),
+            system_dirs: unit.system_include.iter().map(PathBuf::from).collect(),
+            macros: unit.macros.clone(),
+        };
+        (PathBuf::from(&unit.file), flags)
+    };
+    let file = |(path, text): (&String, &String)| {
+        let is_legacy = program.windows_1252.contains(path);
+        let encoding = if is_legacy { Encoding::Windows1252 } else { Encoding::Utf8 };
+        SourceFile::new(path.into(), FileKind::User, encoding, text.clone())
+    };
+    Bundle {
+        units: program.units.iter().map(unit).collect(),
+        files: program.sources.iter().map(file).collect(),
+    }
+}
+
+/// The subject that a map was made from, with the failing tests that it holds.
+pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
+    let program = &map.program;
+    let limit = |flag: &str| program.limits.get(flag).copied();
+    let arguments = Arguments {
+        files: program.units.iter().map(|unit| PathBuf::from(&unit.file)).collect(),
+        function: program.function.clone(),
+        havoc: program.havoc.clone(),
+        left_to_right: program.left_to_right,
+        property: program.property.clone(),
+        trust: program.trust.clone(),
+        check: program.check_overflow.then_some(Check::Overflow).into_iter().collect(),
+        granularity: Granularity::from_str(&program.granularity, false).unwrap_or_default(),
+        per_iteration: map.selectors.iter().any(|selector| selector.iteration.is_some()),
+        // The user has already said how output is compared, and each case holds it.
+        compare: Some(bugassist_subject::Comparison::Exact),
+        max_steps: limit("max-steps"),
+        max_depth: limit("max-depth").map(|limit| limit as u32),
+        max_memory: limit("max-memory"),
+        max_output: limit("max-output"),
+        max_source: limit("max-source"),
+        max_nesting: limit("max-nesting").map(|limit| limit as usize),
+        unwind: limit("unwind").map(|limit| limit as u32),
+        bundle: Some(restored_bundle(program)),
+        no_config: true,
+        ..Arguments::default()
+    };
+    let mut subject = Subject::compile(&arguments, &Budget::default())?;
+    subject.run(map.cases.iter().map(restored_case).collect())?;
+    subject.is_one_by_one = map.one_by_one;
+    Ok(subject)
+}
+
+/// Each site under a name that outlasts changes to how sites are numbered.
+fn site_names(subject: &Subject) -> Vec<map::Site> {
+    let mut seen: FxHashMap<map::Site, u32> = FxHashMap::default();
+    let name = |site: &bugassist_exec::component::Site| {
+        let role = match site.role {
+            Role::Value => "value",
+            Role::Returned => "returned",
+            Role::Index => "index",
+            Role::Stored => "stored",
+            Role::Outcome => "outcome",
+            Role::Operand => "operand",
+            Role::Argument(_) => "argument",
+            Role::Result => "result",
+            Role::Made => "made",
+            Role::Output => "output",
+            Role::Read => "read",
+            Role::Consumed => "consumed",
+            Role::Initial => "initial",
+            Role::Taken => "taken",
+        };
+        let file = subject
+            .executable
+            .program
+            .sources
+            .file(site.span.file)
+            .path
+            .to_string_lossy()
+            .into_owned();
+        let first = map::Site {
+            file,
+            range: [site.span.start, site.span.end],
+            role: role.to_owned(),
+            ordinal: 0,
+        };
+        let count = seen.entry(first.clone()).or_insert(0);
+        *count += 1;
+        map::Site { ordinal: *count - 1, ..first }
+    };
+    subject.executable.sites.iter().map(name).collect()
+}
+
+/// A map with everything but the instance's identity and the runs.
+pub fn store(
+    subject: &Subject,
+    cases: &[&Case],
+    selectors: &[(&Unit, Lit, u64)],
+) -> Result<LineMap, Failure> {
+    let selector = |&(unit, literal, weight): &(&Unit, Lit, u64)| {
+        let location = unit.location(subject);
+        map::Selector {
+            literal: literal.to_dimacs(),
+            weight,
+            file: location.file,
+            line: location.line,
+            iteration: (unit.when != When::Always).then(|| location.iteration.unwrap_or(0)),
+            range: [unit.span.start, unit.span.end],
+            suspiciousness: (ochiai(subject, &unit.components) * 1e4).round() / 1e4,
+        }
+    };
+    Ok(LineMap {
+        version: map::VERSION,
+        selectors: selectors.iter().map(selector).collect(),
+        complete: subject.is_settled,
+        notes: subject.notes.clone(),
+        tests: subject.counts(),
+        program: stored_program(subject)?,
+        cases: cases.iter().map(|case| stored_case(case)).collect(),
+        one_by_one: subject.is_one_by_one,
+        ..LineMap::default()
+    })
+}
+
+/// One symbolic run, with the index of its case and of the one selector that it was built for.
+pub type LoggedRun = (usize, Option<usize>, Log<TermId>);
+
+/// Adds runs to a map. This may add clauses, for guards that nothing else needed.
+pub fn store_runs(map: &mut LineMap, subject: &Subject, formula: &mut Formula, runs: &[LoggedRun]) {
+    let Formula { terms, blaster, .. } = formula;
+    let (names, mut indices) = (site_names(subject), BTreeMap::new());
+    for (case, selector, log) in runs {
+        let mut literal = |term| blaster.literal(terms, term).to_dimacs();
+        let is_pointer = |site: SiteId| {
+            subject
+                .executable
+                .site(site)
+                .leaves
+                .iter()
+                .any(|leaf| matches!(leaf.shape, Shape::Pointer { .. }))
+        };
+        let has_pointers =
+            log.events.iter().any(|event| event.choice.is_some() && is_pointer(event.site));
+        let allocations = log
+            .allocations
+            .iter()
+            .filter(|_| has_pointers)
+            .map(|&(guard, count)| (literal(guard), count))
+            .collect();
+        // Guards come first, because they may be all that depends on a value.
+        let guards: Vec<_> = log
+            .events
+            .iter()
+            .map(|event| {
+                (
+                    literal(event.guard),
+                    event.choice.map_or(0, |(is_relaxed, _)| literal(is_relaxed)),
+                )
+            })
+            .collect();
+        let mut events = Vec::new();
+        for (event, (guard, relaxed)) in log.events.iter().zip(guards) {
+            // A variable that no clause mentions can stay as the program has it.
+            let bits = event.choice.and_then(|(_, value)| {
+                if terms.is_variable(value) {
+                    blaster.encoded(value)
+                } else {
+                    Some(blaster.bits(terms, value))
+                }
+            });
+            let bits: Vec<i32> = bits.unwrap_or_default().into_iter().map(Lit::to_dimacs).collect();
+            let next = indices.len();
+            let site = *indices.entry(event.site).or_insert(next);
+            if site == next {
+                map.sites.push(names[event.site.0 as usize].clone());
+            }
+            let relaxed = if bits.is_empty() { 0 } else { relaxed };
+            let is_consecutive =
+                bits.len() > 4 && bits[0] > 0 && bits.windows(2).all(|pair| pair[1] == pair[0] + 1);
+            let bits = if is_consecutive {
+                Bits::Consecutive { first: bits[0], width: bits.len() as u8 }
+            } else {
+                Bits::Listed(bits)
+            };
+            events.push(map::Event(site, guard, event.count, relaxed, bits));
+        }
+        map.runs.push(map::Run {
+            case: *case,
+            selector: *selector,
+            events,
+            allocations,
+            first_allocated: log.first_allocated,
+        });
+    }
+}
+
+/// A map, tied to the subject that was restored from it.
+pub struct Decoder<'a> {
+    subject: &'a Subject,
+    map: &'a LineMap,
+    /// For each selector.
+    pub units: Vec<Unit>,
+    /// For each run. A value is its literals, the lowest bit first.
+    logs: Vec<Log<Vec<Lit>>>,
+}
+
+impl<'a> Decoder<'a> {
+    pub fn new(subject: &'a Subject, map: &'a LineMap) -> Result<Decoder<'a>, Failure> {
+        let whole = whole_units(subject);
+        let unit = |selector: &map::Selector| {
+            let is_it = |unit: &&Unit| {
+                unit.span.start == selector.range[0]
+                    && subject
+                        .executable
+                        .program
+                        .sources
+                        .file(unit.span.file)
+                        .path
+                        .to_string_lossy()
+                        == selector.file
+            };
+            let is_on_line = |unit: &&Unit| {
+                (unit.location(subject).file, unit.location(subject).line)
+                    == (selector.file.clone(), selector.line)
+            };
+            let when = selector.iteration.map_or(When::Always, |iteration| {
+                if iteration == 0 { When::OutsideLoops } else { When::Iteration(iteration) }
+            });
+            let found = whole
+                .iter()
+                .find(is_it)
+                .or_else(|| whole.iter().find(is_on_line))
+                .map(|unit| Unit { when, ..unit.clone() });
+            found.ok_or_else(|| {
+                Failure::Usage(format!(
+                    "{}:{}: the line map has a selector here, and its program has nothing to blame",
+                    selector.file, selector.line
+                ))
+            })
+        };
+        let ids: FxHashMap<map::Site, SiteId> =
+            site_names(subject).into_iter().zip((0..).map(SiteId)).collect();
+        let literals = |numbers: &[i32]| {
+            numbers.iter().filter_map(|&number| Lit::from_dimacs(number)).collect::<Vec<_>>()
+        };
+        let event = |map::Event(site, guard, count, relaxed, bits): &map::Event| {
+            let bits = match bits {
+                Bits::Listed(bits) => literals(bits),
+                Bits::Consecutive { first, width } => {
+                    literals(&(0..i32::from(*width)).map(|bit| first + bit).collect::<Vec<_>>())
+                }
+            };
+            let choice = (*relaxed != 0).then(|| (literals(&[*relaxed]), bits));
+            Some(Event {
+                site: *ids.get(&map.sites[*site])?,
+                guard: literals(&[*guard]),
+                choice,
+                count: *count,
+            })
+        };
+        let log = |run: &map::Run| Log {
+            events: run.events.iter().filter_map(event).collect(),
+            allocations: run
+                .allocations
+                .iter()
+                .map(|&(guard, count)| (literals(&[guard]), count))
+                .collect(),
+            ..Log::new(run.first_allocated)
+        };
+        Ok(Decoder {
+            subject,
+            map,
+            units: map.selectors.iter().map(unit).collect::<Result<_, _>>()?,
+            logs: map.runs.iter().map(log).collect(),
+        })
+    }
+
+    /// What the `relaxed` selectors' components do in one case, by `model`.
+    pub fn witness(&self, model: &Model, relaxed: &[usize], case: usize) -> Option<Witness> {
+        let is_it = |run: &map::Run| {
+            run.case == case && run.selector.is_none_or(|selector| relaxed.contains(&selector))
+        };
+        let log = &self.logs[self.map.runs.iter().position(is_it)?];
+        let components: Vec<ComponentId> = relaxed
+            .iter()
+            .flat_map(|&index| self.units[index].components.iter().copied())
+            .collect();
+        let value = |bits: &Vec<Lit>| {
+            bits.iter().rev().fold(0, |value, &bit| value << 1 | u64::from(model.holds(bit)))
+        };
+        Some(log.witness(&self.subject.executable, &components, &value))
+    }
+}
