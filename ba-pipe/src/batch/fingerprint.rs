@@ -1,0 +1,63 @@
+//! A digest of all that an answer depends on, which tells whether an earlier answer still holds.
+
+use std::fmt;
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use bugassist_cli::Failure;
+use bugassist_formats::suite::read_suite;
+use bugassist_subject::Arguments;
+use sha2::{Digest, Sha256};
+
+#[derive(Clone)]
+pub(super) struct Fingerprint(Sha256);
+
+impl Fingerprint {
+    /// Of what all programs share. A fault there is the user's, and so ends the batch before it starts.
+    pub fn of_options(arguments: &Arguments, method: &str) -> Result<Fingerprint, Failure> {
+        let single_test = arguments.stdin.iter().chain(&arguments.expect_stdout);
+        let files: Vec<_> = arguments.reference.iter().chain(single_test).collect();
+        for path in files.iter().copied().chain(&arguments.tests) {
+            let refuse = |cause: String| Failure::Usage(format!("{}: {cause}", path.display()));
+            let metadata = path.metadata().map_err(|error| refuse(error.to_string()))?;
+            if !metadata.is_file() && !metadata.is_dir() {
+                return Err(refuse(
+                    "--batch reads it for each program, so it must be a file".into(),
+                ));
+            }
+        }
+        let suite = arguments.tests.as_ref().map(read_suite).transpose();
+        let suite = suite.map_err(|error| Failure::Usage(error.to_string()))?;
+        let options = Arguments { files: Vec::new(), jobs: None, ..arguments.clone() };
+        let version = env!("CARGO_PKG_VERSION");
+        let digest = Sha256::new_with_prefix(format!("{version} {method} {options:?} {suite:?}"));
+        let database = arguments.compile_commands.iter().map(|path| match path.is_dir() {
+            true => path.join("compile_commands.json"),
+            false => path.clone(),
+        });
+        Ok(Fingerprint(digest).with_files(files).with_files(database))
+    }
+
+    /// A file that cannot be read counts as empty; whoever compiles it says why.
+    pub fn with_files(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Fingerprint {
+        let mut all = self.0.clone();
+        for path in paths {
+            let (mut one, mut buffer) = (Sha256::new(), [0; 1 << 14]);
+            // A pipe or a device might never end.
+            if let Some(Ok(mut file)) = path.as_ref().is_file().then(|| File::open(&path)) {
+                while let Ok(count @ 1..) = file.read(&mut buffer) {
+                    one.update(&buffer[..count]);
+                }
+            }
+            all.update(one.finalize());
+        }
+        Fingerprint(all)
+    }
+}
+
+impl fmt::Display for Fingerprint {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.0.clone().finalize()[..16].iter().try_for_each(|byte| write!(out, "{byte:02x}"))
+    }
+}
