@@ -1,0 +1,54 @@
+//! The `ba-repair` command: finds a patch that passes every test, and prints or applies it.
+
+mod apply;
+mod arguments;
+mod places;
+mod show;
+
+use std::process::ExitCode;
+
+use bugassist_cli::{Failure, catch_interrupts, say};
+use bugassist_edits::{Effort, try_edits};
+use bugassist_subject::Subject;
+
+pub use arguments::Arguments;
+
+const TOOL: &str = "ba-repair";
+
+pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+    catch_interrupts();
+    let report = arguments.from.as_deref().map(places::read_report).transpose()?;
+    let subject = Subject::load(&arguments.subject)?;
+    subject.notes.iter().for_each(|note| say(TOOL, note));
+    if subject.failing().next().is_none() {
+        if !subject.is_settled && subject.budget.is_over() {
+            return Err(Failure::Limit(subject.budget.reason()));
+        }
+        say(TOOL, "nothing fails, so there is nothing to repair");
+        show::print(&subject, &[], arguments.format)?;
+        return Ok(ExitCode::SUCCESS);
+    }
+    let places = match &report {
+        Some(report) => places::of_report(&subject, report)?,
+        None => bugassist_edits::places_by_coverage(&subject),
+    };
+    let findings = try_edits(&subject, &places, effort(&arguments));
+    if let (true, Some(best)) = (arguments.apply, findings.repairs.first()) {
+        apply::write(&subject, &best.patch)?;
+    }
+    show::print(&subject, &findings.repairs, arguments.format)?;
+    if findings.repairs.is_empty() {
+        show::explain_failure(&subject, &findings);
+        return Ok(ExitCode::from(1));
+    }
+    Ok(ExitCode::SUCCESS)
+}
+
+fn effort(arguments: &Arguments) -> Effort {
+    let effort =
+        if arguments.all { Effort::THOROUGH.with_alternatives() } else { Effort::THOROUGH };
+    match arguments.only {
+        Some(arguments::Only::OffByOne) => effort.only_off_by_one(),
+        None => effort,
+    }
+}

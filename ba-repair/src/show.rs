@@ -1,0 +1,84 @@
+//! What the user reads: the patches on standard output, and what they do on standard error.
+
+use std::io::{self, Write};
+
+use bugassist_c::source::Span;
+use bugassist_cli::say;
+use bugassist_edits::{Findings, Repaired};
+use bugassist_subject::Subject;
+use serde_json::json;
+
+use crate::TOOL;
+use crate::arguments::Format;
+
+const JSON_VERSION: u32 = 1;
+
+pub fn print(subject: &Subject, repairs: &[Repaired], format: Format) -> io::Result<()> {
+    let mut out = io::stdout().lock();
+    if format == Format::Json {
+        let entry = |repair: &Repaired| {
+            let mut entry = json!(repair.to_report(subject));
+            if let Some(bound) = &repair.bound {
+                entry["bound"] = json!(bound);
+            }
+            entry
+        };
+        let repairs: Vec<_> = repairs.iter().map(entry).collect();
+        return writeln!(out, "{:#}", json!({"version": JSON_VERSION, "repairs": repairs}));
+    }
+    for (index, repair) in repairs.iter().enumerate() {
+        for (span, description) in repair.steps() {
+            say(TOOL, &format!("{}: {description}", location(subject, span)));
+        }
+        say(
+            TOOL,
+            &match &repair.bound {
+                Some(bound) => format!("with this patch no input fails; {bound}"),
+                None if subject.tests.len() == 1 => "with this patch the test passes".to_owned(),
+                None => format!("with this patch all {} tests pass", subject.tests.len()),
+            },
+        );
+        if repairs.len() > 1 {
+            writeln!(out, "# alternative {} of {}", index + 1, repairs.len())?;
+        }
+        out.write_all(&repair.patch.diff(&subject.executable.program.sources))?;
+        out.flush()?;
+    }
+    Ok(())
+}
+
+pub fn explain_failure(subject: &Subject, findings: &Findings) {
+    let cause =
+        if findings.is_complete { String::new() } else { format!(": {}", subject.budget.reason()) };
+    say(TOOL, &format!("no repair found{cause}"));
+    let kinds: Vec<_> =
+        findings.tried.iter().map(|(kind, count)| format!("{} {count}", kind.name())).collect();
+    say(
+        TOOL,
+        &match kinds.is_empty() {
+            true => "no edit applies where the failing tests run".to_owned(),
+            false => format!("edits tried: {}", kinds.join(", ")),
+        },
+    );
+    if let Some(best) = findings.findings.iter().find(|finding| finding.fixed > 0) {
+        let harm = if best.broken > 0 {
+            format!(", but breaks at least {}", best.broken)
+        } else {
+            String::new()
+        };
+        let company = if best.together_with.is_empty() { "" } else { ", with edits elsewhere," };
+        let (place, failing) = (location(subject, best.span), subject.failing().count());
+        say(
+            TOOL,
+            &format!(
+                "closest: {place}: {}{company} fixes {} of {failing} failing{harm}",
+                best.description, best.fixed
+            ),
+        );
+    }
+}
+
+fn location(subject: &Subject, span: Span) -> String {
+    let place = subject.place(span);
+    format!("{}:{}", place.file, place.line)
+}
