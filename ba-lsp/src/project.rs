@@ -1,0 +1,89 @@
+//! Which program a file belongs to, and with which arguments it is analysed.
+//!
+//! Merely opening a stranger's checkout gets here, so its configuration may name nothing outside it.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use bugassist_formats::config::FILE_NAME;
+use bugassist_subject::Arguments;
+
+use crate::uri::real;
+
+const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
+const SYSTEM_HEADERS: [&str; 2] = ["/usr/include", "/usr/local/include"];
+
+pub(crate) struct Project {
+    /// The configuration file if it lists the sources, or else the one C file.
+    pub name: PathBuf,
+    /// The error is a message.
+    pub arguments: Result<Arguments, String>,
+}
+
+pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
+    path.extension().is_some_and(|end| end == extension)
+}
+
+impl Project {
+    /// `None` for a file that is no C file and that no configuration speaks for.
+    pub fn of(file: &Path, workspaces: &[PathBuf], flags: &crate::Arguments) -> Option<Project> {
+        let folder = file.parent()?;
+        let config = folder.ancestors().map(|dir| dir.join(FILE_NAME)).find(|path| path.is_file());
+        let around = workspaces.iter().map(PathBuf::as_path).filter(|dir| file.starts_with(dir));
+        let around = around.chain(config.as_deref().and_then(Path::parent));
+        let root = around.min_by_key(|dir| dir.components().count()).unwrap_or(folder);
+        let given = Arguments {
+            no_config: config.is_none(),
+            config: config.clone(),
+            confine: Some(root.to_owned()),
+            timeout: flags.timeout.map(|seconds| Duration::from_secs(seconds.into())),
+            ..Arguments::default()
+        };
+        let configured = given.with_config().map_err(|failure| failure.to_string());
+        let is_source = has_extension(file, "c");
+        let mut arguments = match configured.and_then(|it| within(it, root, flags)) {
+            Ok(arguments) => arguments,
+            Err(message) => return Some(Project { name: config?, arguments: Err(message) }),
+        };
+        arguments.timeout.get_or_insert(DEFAULT_TIMEOUT);
+
+        let is_reference = arguments.reference.iter().any(|reference| real(reference) == file);
+        let is_listed = match arguments.files.as_slice() {
+            [] => arguments.compile_commands.is_some(),
+            sources => !is_source || sources.iter().any(|source| real(source) == file),
+        };
+        if is_listed {
+            return Some(Project { name: config?, arguments: Ok(arguments) });
+        }
+        if !arguments.files.is_empty() || is_reference {
+            // The tests, and the names of functions, are those of another program.
+            arguments = Arguments {
+                tests: None,
+                reference: Vec::new(),
+                function: None,
+                trust: Vec::new(),
+                ..arguments
+            };
+        }
+        arguments.files = vec![file.to_owned()];
+        is_source.then(|| Project { name: file.to_owned(), arguments: Ok(arguments) })
+    }
+}
+
+fn within(
+    arguments: Arguments,
+    root: &Path,
+    flags: &crate::Arguments,
+) -> Result<Arguments, String> {
+    let allowed = flags.allow.iter().map(real).chain(SYSTEM_HEADERS.map(real));
+    let allowed: Vec<PathBuf> = allowed.chain([root.to_owned()]).collect();
+    let mut named = (arguments.files.iter().chain(&arguments.include).chain(&arguments.reference))
+        .chain(arguments.tests.iter().chain(&arguments.compile_commands));
+    match named.find(|path| !allowed.iter().any(|folder| real(path).starts_with(folder))) {
+        Some(path) => Err(format!(
+            "{FILE_NAME} names {}, which is outside the workspace; ba-lsp --allow DIR permits that",
+            path.display()
+        )),
+        None => Ok(arguments),
+    }
+}
