@@ -1,0 +1,3 @@
+fn main() -> std::process::ExitCode {
+    bugassist_cli::main(ba_pipe::run)
+}
