@@ -59,15 +59,12 @@ pub fn diagnosis(subject: &Subject, units: &[&Unit]) -> Diagnosis {
 pub fn suspect_at(subject: &Subject, span: Span, evidence: Evidence) -> Suspect {
     const MAX_MACROS: usize = 3;
     let program = &subject.executable.program;
-    let is_inside = |outer: Span, inner: Span| {
-        outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
-    };
     let function = program.functions.iter().find(|function| {
         function.span == span
-            || function.body.as_ref().is_some_and(|body| is_inside(body.block.span, span))
+            || function.body.as_ref().is_some_and(|body| body.block.span.contains(span))
     });
     let used = program.sources.macros.iter().filter(|defined| {
-        defined.uses.iter().any(|&used| is_inside(span, used) || is_inside(used, span))
+        defined.uses.iter().any(|&used| span.contains(used) || used.contains(span))
     });
     let related = used.take(MAX_MACROS).map(|defined| Remark {
         place: subject.place(defined.definition),

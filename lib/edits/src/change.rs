@@ -75,7 +75,7 @@ struct Rewriter<'a> {
 impl Rewriter<'_> {
     fn reaches(&self, outer: Span) -> bool {
         let mut spans = self.changes.iter().filter_map(Change::place);
-        spans.any(|(_, span)| contains(outer, span))
+        spans.any(|(_, span)| outer.contains(span))
     }
 
     fn statement(&self, statement: &mut Statement) -> Option<()> {
@@ -190,8 +190,4 @@ impl Rewriter<'_> {
             _ => None,
         }
     }
-}
-
-pub fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }

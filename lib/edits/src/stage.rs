@@ -9,7 +9,6 @@ use bugassist_exec::component::{ComponentId, ComponentKind};
 use bugassist_exec::outcome::FaultKind;
 use rustc_hash::FxHashMap;
 
-use crate::change::contains;
 use crate::edit::Edit;
 use crate::place::{Place, statements, user_functions};
 use crate::propose::{self, cases, declarations, formats, operands, operators};
@@ -86,7 +85,7 @@ fn edit_place(stage: Stage, trials: &mut Trials, stock: &Stock, place: &Place, i
         Stage::Evident => {
             let mut warnings = trials.version.failing().flat_map(|test| &test.outcome.warnings);
             let is_read = warnings
-                .any(|warning| warning.declaration.is_some_and(|span| contains(place.span, span)));
+                .any(|warning| warning.declaration.is_some_and(|span| place.span.contains(span)));
             trials.consider_all(if is_read {
                 declarations::initializers(place)
             } else {
@@ -156,7 +155,7 @@ fn numbers<'a>(
         program.sources.macros.iter().filter(|definition| may_redefine(version, definition))
     {
         let user = |span: &Span| {
-            stock.places.iter().find(|place| contains(place.span, *span) && !place.roots.is_empty())
+            stock.places.iter().find(|place| place.span.contains(*span) && !place.roots.is_empty())
         };
         let users: Option<Vec<_>> =
             definition.uses.iter().map(|span| Some(user(span)?.component)).collect();
@@ -193,13 +192,12 @@ fn may_redefine(version: &Version, definition: &Macro) -> bool {
     let specifies = |body: &Body, statement: &Statement, span: Span| {
         let is_check = matches!(&statement.kind, StatementKind::If { then, otherwise, .. }
             if executable.roles.is_check(body, then, otherwise.as_deref()));
-        let mut users =
-            statement.expressions().into_iter().filter(|expr| contains(expr.span, span));
+        let mut users = statement.expressions().into_iter().filter(|expr| expr.span.contains(span));
         users.any(|expr| is_check || executable.roles.is_specification(expr))
     };
     let is_specified = |span: Span| {
         let mut bodies =
-            user_functions(&executable.program).filter(|(_, body)| contains(body.block.span, span));
+            user_functions(&executable.program).filter(|(_, body)| body.block.span.contains(span));
         bodies.any(|(_, body)| {
             statements(&body.block).into_iter().any(|it| specifies(body, it, span))
         })

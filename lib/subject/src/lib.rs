@@ -102,7 +102,7 @@ impl Subject {
                 self.executable.parameters.iter().any(|parameter| parameter.name == global.name);
             inputs.contains_key(&global.name)
                 && !is_parameter
-                && trust::contains(global.written.declarator, span)
+                && global.written.declarator.contains(span)
         })
     }
 

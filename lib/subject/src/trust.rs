@@ -8,10 +8,6 @@ use bugassist_cli::Failure;
 
 use crate::load::usage;
 
-pub(crate) fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
-}
-
 #[derive(Default)]
 pub(crate) struct Trusted {
     spans: Vec<Span>,
@@ -76,6 +72,6 @@ impl Trusted {
                 && (file.line(span.start)..=file.line(span.end.saturating_sub(1).max(span.start)))
                     .contains(&line)
         };
-        self.spans.iter().any(|&trusted| contains(trusted, span)) || self.lines.iter().any(is_on)
+        self.spans.iter().any(|&trusted| trusted.contains(span)) || self.lines.iter().any(is_on)
     }
 }

@@ -6,7 +6,6 @@ use bugassist_exec::outcome::FaultKind;
 
 use super::literal::Literal;
 use super::wording::is_respelling;
-use crate::change::contains;
 use crate::edit::{Edit, Kind, Part, replacing};
 use crate::fragment::Writer;
 use crate::patch::applied_within;
@@ -33,7 +32,7 @@ pub fn mend(trials: &mut Trials) -> Option<()> {
         let array = Box::new(writer.node(ExprKind::Global(id), global.ty.clone()));
         let address = writer.node(ExprKind::AddressOf(array), global.ty.clone().pointer_to());
         let Some(literal) = Literal::of(program, &address) else { continue };
-        let holder = executable.components.iter().position(|it| contains(it.span, span));
+        let holder = executable.components.iter().position(|it| it.span.contains(span));
         let Some(component) = holder.map(|index| ComponentId(index as u32)) else { continue };
         for new in respellings(&literal.bytes, &printed, expected, wrong) {
             let replacements = vec![literal.replacement(0..literal.bytes.len(), new)];

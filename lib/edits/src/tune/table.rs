@@ -8,7 +8,7 @@ use bugassist_exec::{Executable, StaticCell, pointer};
 
 use super::dial::{Dial, REACH};
 use super::{kind_for, small_integer};
-use crate::change::{Change, contains};
+use crate::change::Change;
 use crate::edit::{Edit, Kind, Part, replacing};
 use crate::fragment::is_name;
 use crate::patch::Replacement;
@@ -26,7 +26,7 @@ pub fn row(trials: &mut Trials, stock: &Stock, component: ComponentId, is_wide: 
     let row = executable.component(component);
     for &stored in executable.static_cells.iter().filter(|cell| row.sites.contains(&cell.site)) {
         let cell = Cell { executable, component, stored, span: executable.site(stored.site).span };
-        if !cell.span.exact || !contains(row.span, cell.span) {
+        if !cell.span.exact || !row.span.contains(cell.span) {
             continue;
         }
         match small_integer(cell.text()) {

@@ -45,7 +45,7 @@ pub(super) fn statement_lines(
             false => statement.expressions().iter().map(|expr| expr.span).collect(),
         }
     });
-    let mut around = pieces.filter(|&piece| crate::trust::contains(piece, span));
+    let mut around = pieces.filter(|&piece| piece.contains(span));
     lines(program, around.next().unwrap_or(span))
 }
 
