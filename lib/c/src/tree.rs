@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use crate::source::{Sources, Span};
 use crate::types::{BitField, Record, Signature, Type};
+use crate::typing::strip_casts;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FunctionId(pub u32);
@@ -346,5 +347,15 @@ impl Program {
 
     pub fn global(&self, id: GlobalId) -> &Global {
         &self.globals[id.0 as usize]
+    }
+
+    /// The bytes of the string literal that `pointer` is, under any casts.
+    pub fn literal(&self, pointer: &Expr) -> Option<&[u8]> {
+        let ExprKind::AddressOf(place) = &strip_casts(pointer).kind else { return None };
+        let ExprKind::Global(id) = place.kind else { return None };
+        match &self.global(id).kind {
+            GlobalKind::StringLiteral(bytes) => Some(bytes),
+            _ => None,
+        }
     }
 }

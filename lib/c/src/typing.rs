@@ -27,12 +27,25 @@ pub fn strip_implicit(mut expr: &Expr) -> &Expr {
     expr
 }
 
+/// The expression under all its casts, the written ones too.
+pub fn strip_casts(mut expr: &Expr) -> &Expr {
+    while let ExprKind::Cast { operand, .. } = &expr.kind {
+        expr = operand;
+    }
+    expr
+}
+
 /// Whether it is what the target of a compound assignment held, converted or not.
 pub fn reads_old(expr: &Expr) -> bool {
-    match &expr.kind {
-        ExprKind::Cast { operand, .. } => reads_old(operand),
-        kind => matches!(kind, ExprKind::Old),
-    }
+    matches!(strip_casts(expr).kind, ExprKind::Old)
+}
+
+/// Whether an assignment computes its value before its target's address. C leaves the order open.
+/// gcc computes the value first, but for a final call or load.
+pub fn is_value_first(target: &Expr, value: &Expr, form: AssignForm) -> bool {
+    form == AssignForm::Plain
+        && target.ty.is_scalar()
+        && !matches!(value.kind, ExprKind::Call { .. } | ExprKind::Load(_))
 }
 
 /// The right operand in the new value of a compound assignment.

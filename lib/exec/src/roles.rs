@@ -4,6 +4,7 @@ use bugassist_c::tree::{
     Body, Expr, ExprKind, Function, FunctionId, GlobalId, Program, Statement, StatementKind,
 };
 use bugassist_c::types::Type;
+use bugassist_c::typing::strip_casts;
 
 use crate::executable::Settings;
 use crate::native::Native;
@@ -107,9 +108,8 @@ fn role(
 
 /// The function that `callee` names, unless the call goes through a pointer.
 pub fn direct_callee(callee: &Expr) -> Option<FunctionId> {
-    match &callee.kind {
-        ExprKind::Function(id) => Some(*id),
-        ExprKind::Cast { operand, .. } => direct_callee(operand),
+    match strip_casts(callee).kind {
+        ExprKind::Function(id) => Some(id),
         _ => None,
     }
 }

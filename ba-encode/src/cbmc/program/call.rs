@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use bugassist_c::tree::{Constant, Expr, ExprKind, FunctionId, GlobalKind};
+use bugassist_c::tree::{Constant, Expr, ExprKind, FunctionId};
 use bugassist_c::types::{IntKind, Type};
+use bugassist_c::typing::strip_casts;
 use bugassist_exec::roles::{Destination, FunctionRole, direct_callee};
 
 use super::{Printed, Printer};
@@ -28,13 +29,6 @@ fn native(name: &str) -> Option<&str> {
     name.strip_prefix("__ba_").filter(|name| NATIVES.contains(name))
 }
 
-fn without_casts(expr: &Expr) -> &Expr {
-    match &expr.kind {
-        ExprKind::Cast { operand, .. } => without_casts(operand),
-        _ => expr,
-    }
-}
-
 /// The first conversion in a format that is not for an integer, a character or a string.
 fn unsupported_conversion(format: &[u8], is_scan: bool) -> Option<String> {
     let (modifiers, letters): (&[u8], &[u8]) = match is_scan {
@@ -54,7 +48,7 @@ fn unsupported_conversion(format: &[u8], is_scan: bool) -> Option<String> {
     None
 }
 
-impl<'a> Printer<'a> {
+impl Printer<'_> {
     pub(super) fn call(
         &mut self,
         call: &Expr,
@@ -114,7 +108,7 @@ impl<'a> Printer<'a> {
         for index in self.subject.executable.settings.argument_order(arguments.len()) {
             let argument = &arguments[index];
             let mut value = self.value(argument)?;
-            let is_format_or_stream = self.literal(argument).is_some()
+            let is_format_or_stream = self.program.literal(argument).is_some()
                 || matches!(argument.ty.pointee(), Some(Type::Record(_)));
             let is_fixed = is_pure || (library.is_some() && is_format_or_stream);
             if role == FunctionRole::Ordinary && !is_fixed {
@@ -176,15 +170,6 @@ impl<'a> Printer<'a> {
         }
     }
 
-    fn literal(&self, pointer: &Expr) -> Option<&'a [u8]> {
-        let ExprKind::AddressOf(place) = &without_casts(pointer).kind else { return None };
-        let ExprKind::Global(id) = place.kind else { return None };
-        match &self.program.global(id).kind {
-            GlobalKind::StringLiteral(bytes) => Some(bytes),
-            _ => None,
-        }
-    }
-
     /// Refuses, at the user's call, a library function that needs what the text has no body for.
     fn admit(&self, id: FunctionId, arguments: &[Expr]) -> Printed<()> {
         let function = self.program.function(id);
@@ -202,7 +187,7 @@ impl<'a> Printer<'a> {
         }
         let fixed = function.signature.parameters.as_ref().map_or(0, Vec::len);
         let at = fixed.saturating_sub(if function.signature.variadic { 1 } else { 2 });
-        let Some(format) = arguments.get(at).and_then(|format| self.literal(format)) else {
+        let Some(format) = arguments.get(at).and_then(|format| self.program.literal(format)) else {
             return self.refuse(format!("`{name}` with a format that is no string literal"));
         };
         match unsupported_conversion(format, is_scan) {
@@ -369,7 +354,7 @@ impl<'a> Printer<'a> {
 
     /// Frees what an input call stores through `argument`.
     fn relax_destination(&mut self, argument: &Expr, pointer: &str) -> Printed<()> {
-        let written = without_casts(argument);
+        let written = strip_casts(argument);
         match (&written.kind, written.ty.pointee()) {
             (ExprKind::AddressOf(place), _) => self.relax_behind(pointer, &place.ty),
             (_, Some(pointee @ Type::Int(IntKind::Char | IntKind::UnsignedChar))) => {

@@ -2,7 +2,7 @@
 
 use bugassist_c::tree::{AssignForm, Expr, ExprKind, GlobalId, GlobalKind, Initializer, LocalId};
 use bugassist_c::types::{Length, Type};
-use bugassist_c::typing::right_operand;
+use bugassist_c::typing::{is_value_first, right_operand};
 
 use super::types::string_literal;
 use super::{Printed, Printer, plain, position};
@@ -176,11 +176,9 @@ impl Printer<'_> {
     ) -> Printed {
         let ty = &target.ty;
         let in_target = std::mem::replace(&mut self.frame.in_target, false);
-        // gcc computes the value first, but for a final call or load.
-        let is_value_first = form == AssignForm::Plain
-            && ty.is_scalar()
-            && !matches!(value.kind, ExprKind::Call { .. } | ExprKind::Load(_));
-        let early = is_value_first.then(|| self.value_before(value, target)).transpose()?;
+        let early = is_value_first(target, value, form)
+            .then(|| self.value_before(value, target))
+            .transpose()?;
         let operand = right_operand(value)
             .filter(|right| form == AssignForm::Compound && self.roles.has_effects(right));
         let operand = operand.map(|right| self.saved(right)).transpose()?;

@@ -3,7 +3,7 @@
 use bugassist_c::source::Span;
 use bugassist_c::tree::{AssignForm, Expr, ExprKind, GlobalKind, LocalId};
 use bugassist_c::types::{BitField, Length, Type};
-use bugassist_c::typing::right_operand;
+use bugassist_c::typing::{is_value_first, right_operand};
 use bugassist_logic::{BinaryOp, Conversion, mask};
 
 use super::Generator;
@@ -236,11 +236,7 @@ impl Generator<'_> {
     ) -> Operand {
         let ty = &target.ty;
         let outer = std::mem::replace(&mut self.in_target, false);
-        // C leaves the order open. gcc computes the value first, but for a final call or load.
-        let is_value_first = form == AssignForm::Plain
-            && ty.is_scalar()
-            && !matches!(value.kind, ExprKind::Call { .. } | ExprKind::Load(_));
-        let early = is_value_first.then(|| self.value(value));
+        let early = is_value_first(target, value, form).then(|| self.value(value));
         let operand = right_operand(value)
             .filter(|right| form == AssignForm::Compound && self.context.roles.has_effects(right))
             .map(|right| self.value(right));

@@ -1,7 +1,8 @@
 //! Calls: passing arguments, and the sites of ordinary, output and input calls.
 
-use bugassist_c::tree::{Expr, ExprKind, FunctionId, GlobalKind};
+use bugassist_c::tree::{Expr, ExprKind, FunctionId};
 use bugassist_c::types::{IntKind, Type};
+use bugassist_c::typing::strip_casts;
 use bugassist_logic::{BinaryOp, mask};
 
 use super::Generator;
@@ -13,13 +14,6 @@ use crate::outcome::FaultKind;
 use crate::pointer;
 use crate::roles::{Destination, FunctionRole, RANDOM, direct_callee};
 use crate::shape::{Shape, UNSET};
-
-fn without_casts(expr: &Expr) -> &Expr {
-    match &expr.kind {
-        ExprKind::Cast { operand, .. } => without_casts(operand),
-        _ => expr,
-    }
-}
 
 impl Generator<'_> {
     pub(super) fn call(
@@ -219,17 +213,10 @@ impl Generator<'_> {
         self.relax(result, Role::Result, result_freedom, call.span, self.shape(&call.ty))
     }
 
-    pub(super) fn is_literal(&self, pointer: &Expr) -> bool {
-        let is_literal = |place: &Expr| {
-            matches!(place.kind, ExprKind::Global(id)
-                if matches!(self.context.program.global(id).kind, GlobalKind::StringLiteral(_)))
-        };
-        matches!(&without_casts(pointer).kind, ExprKind::AddressOf(place) if is_literal(place))
-    }
-
     /// Pointing these elsewhere gives the library nothing that an edit could want.
     fn is_format_or_stream(&self, argument: &Expr) -> bool {
-        self.is_literal(argument) || matches!(argument.ty.pointee(), Some(Type::Record(_)))
+        self.context.program.literal(argument).is_some()
+            || matches!(argument.ty.pointee(), Some(Type::Record(_)))
     }
 
     /// Bridges a call and a definition that disagree, as far as the machine's registers would.
@@ -271,7 +258,7 @@ impl Generator<'_> {
 
     /// Frees what an input call stores through `argument`.
     fn relax_destination(&mut self, argument: &Expr, address: Operand) {
-        let written = without_casts(argument);
+        let written = strip_casts(argument);
         match (&written.kind, written.ty.pointee()) {
             (ExprKind::AddressOf(place), _) if self.fixed_size(&place.ty).is_some() => {
                 self.relax_memory(address, &place.ty, Role::Read, place.span, false);

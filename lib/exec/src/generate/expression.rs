@@ -197,7 +197,7 @@ impl Generator<'_> {
         let has_null = operands.iter().any(|&operand| self.known(operand) == Some(0));
         if left.ty.pointee().is_some()
             && !has_null
-            && (self.is_literal(left) || self.is_literal(right))
+            && [left, right].iter().any(|side| self.context.program.literal(side).is_some())
         {
             let never = self.constant(0);
             self.warn_unless(never, || {
