@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use bugassist_c::tree::{Constant, Expr, ExprKind, FunctionId};
+use bugassist_c::tree::{Constant, Expr, ExprKind, FunctionId, Program};
 use bugassist_c::types::{IntKind, Type};
 use bugassist_c::typing::strip_casts;
 use bugassist_exec::roles::{Destination, FunctionRole, direct_callee};
@@ -46,6 +46,27 @@ fn unsupported_conversion(format: &[u8], is_scan: bool) -> Option<String> {
         rest = after;
     }
     None
+}
+
+/// The functions whose address is taken for other than a direct call.
+pub(super) fn pointer_targets(program: &Program) -> BTreeSet<FunctionId> {
+    let mut uses = vec![0i64; program.functions.len()];
+    let bodies = program.functions.iter().filter_map(|function| function.body.as_ref());
+    for expr in bodies.flat_map(|body| body.block.all_expressions()) {
+        match &expr.kind {
+            ExprKind::Function(id) => uses[id.0 as usize] += 1,
+            ExprKind::Call { callee, .. } if let Some(id) = direct_callee(callee) => {
+                uses[id.0 as usize] -= 1
+            }
+            _ => {}
+        }
+    }
+    for value in program.globals.iter().flat_map(|global| &global.initial) {
+        if let Constant::Function(id) = value.value {
+            uses[id.0 as usize] += 1;
+        }
+    }
+    (0..).map(FunctionId).zip(uses).filter(|&(_, uses)| uses > 0).map(|(id, _)| id).collect()
 }
 
 impl Printer<'_> {
@@ -249,27 +270,6 @@ impl Printer<'_> {
         self.convert(value, from, to)
     }
 
-    /// The functions whose address is taken for other than a direct call.
-    pub(super) fn pointer_targets(&self) -> BTreeSet<FunctionId> {
-        let mut uses = vec![0i64; self.program.functions.len()];
-        let bodies = self.program.functions.iter().filter_map(|function| function.body.as_ref());
-        for expr in bodies.flat_map(|body| body.block.all_expressions()) {
-            match &expr.kind {
-                ExprKind::Function(id) => uses[id.0 as usize] += 1,
-                ExprKind::Call { callee, .. } if let Some(id) = direct_callee(callee) => {
-                    uses[id.0 as usize] -= 1
-                }
-                _ => {}
-            }
-        }
-        for value in self.program.globals.iter().flat_map(|global| &global.initial) {
-            if let Constant::Function(id) = value.value {
-                uses[id.0 as usize] += 1;
-            }
-        }
-        (0..).map(FunctionId).zip(uses).filter(|&(_, uses)| uses > 0).map(|(id, _)| id).collect()
-    }
-
     fn dispatch(
         &mut self,
         pointer: &str,
@@ -280,7 +280,7 @@ impl Printer<'_> {
         let is_alike = |a: &Type, b: &Type| {
             a == b || (a.is_integer() && b.is_integer()) || a.pointee().and(b.pointee()).is_some()
         };
-        for id in self.pointer_targets() {
+        for id in self.pointer_targets.clone() {
             let function = self.program.function(id);
             let parameters = function.signature.parameters.as_deref().unwrap_or_default();
             let fits = (parameters.len() == arguments.len()

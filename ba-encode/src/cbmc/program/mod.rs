@@ -51,6 +51,7 @@ pub(super) fn print(subject: &Subject, test: &Test, units: &[Unit], marker: u64)
         test,
         bounds: subject.bounds(test, 0),
         components,
+        pointer_targets: call::pointer_targets(&executable.program),
         functions: Vec::new(),
         globals: Vec::new(),
         records: BTreeSet::new(),
@@ -77,6 +78,8 @@ struct Printer<'a> {
     bounds: Bounds,
     /// By span and kind, each component's selector, if it may be blamed.
     components: BTreeMap<(Span, u8), Option<usize>>,
+    /// The functions that a call through a pointer may reach.
+    pointer_targets: BTreeSet<FunctionId>,
     /// What the text has named so far, and so must define.
     functions: Vec<FunctionId>,
     globals: Vec<GlobalId>,
@@ -296,7 +299,7 @@ impl<'a> Printer<'a> {
         };
         // Any cycle through a pointer has a function whose address is taken.
         reached.contains(&id)
-            || (self.pointer_targets().contains(&id)
+            || (self.pointer_targets.contains(&id)
                 && reached.iter().chain([&id]).any(calls_pointer))
     }
 }
