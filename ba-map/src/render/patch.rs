@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use bugassist_c::source::words;
 use bugassist_formats::report::{Edit, Repair};
 
 use super::sources::{Source, Sources, visible_code};
@@ -116,14 +117,6 @@ fn against(sign: Sign, text: &str, other: &str) -> DiffLine {
     };
     let after = shorten(&own[changed.end..].concat(), CONTEXT);
     DiffLine { sign, number: None, before, changed: shorten(&own[changed].concat(), CHANGE), after }
-}
-
-/// Roughly C's tokens, so that `>` against `>=` marks both operators whole.
-fn words(text: &str) -> Vec<&str> {
-    let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
-    let is_operator = |byte: &u8| b"+-*/%<>=!&|^".contains(byte);
-    let joined = |a: &u8, b: &u8| (is_name(a) && is_name(b)) || (is_operator(a) && is_operator(b));
-    text.as_bytes().chunk_by(joined).flat_map(str::from_utf8).collect()
 }
 
 fn whole(sign: Sign, text: &str) -> DiffLine {

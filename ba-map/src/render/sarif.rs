@@ -3,13 +3,14 @@
 use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
+use bugassist_diagnose::counted;
 use bugassist_formats::report::{Evidence, Failure, Place, Remark, Repair, Report, Step, Suspect};
 use bugassist_formats::text::printable;
 use serde_json::{Value, json};
 
 use super::difference::{Difference, lead_out};
 use super::sources::Sources;
-use super::wording::{self, count, shorten};
+use super::wording::{self, shorten};
 
 const SCHEMA: &str =
     "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json";
@@ -132,7 +133,7 @@ fn code_flow(suspect: &Suspect, failure: &Failure) -> Value {
 
     let mut description = "From the suspect to the failure".to_owned();
     if omitted > 0 {
-        description += &format!(", without {} in the middle", count(omitted, "step"));
+        description += &format!(", without {} in the middle", counted(omitted, "step"));
     }
     json!({"message": message(&[description]), "threadFlows": [{"locations": locations}]})
 }

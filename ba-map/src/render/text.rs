@@ -9,6 +9,7 @@ use annotate_snippets::renderer::{
 use annotate_snippets::{
     Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet,
 };
+use bugassist_diagnose::counted;
 use bugassist_formats::report::{Evidence, Failure, Place, Remark, Repair, Report, Suspect};
 use bugassist_formats::text::printable;
 use unicode_width::UnicodeWidthStr;
@@ -17,7 +18,7 @@ use super::Style;
 use super::difference::{Difference, lead_out};
 use super::patch::{Sign, diff_lines};
 use super::sources::{Source, Sources};
-use super::wording::{self, count, shorten};
+use super::wording::{self, shorten};
 
 /// Limits in characters: for a message or an input, and for source text in a list.
 const LONG: usize = 400;
@@ -126,7 +127,7 @@ impl<'a> Page<'a> {
         if !failures.is_empty() && others > failures.len() {
             lines.push(format!("and {} more", others - failures.len()));
         }
-        list(count(others, "more failure"), &lines)
+        list(counted(others, "more failure"), &lines)
     }
 
     fn suspect(&self, rank: usize, suspect: &'a Suspect) -> Group<'a> {
@@ -189,13 +190,13 @@ impl<'a> Page<'a> {
                 (Evidence::Repair, _) => "  [has a fix]".to_owned(),
                 (Evidence::Unproven, _) => "  [unproven]".to_owned(),
                 (Evidence::Diagnosis, 0) => String::new(),
-                (Evidence::Diagnosis, more) => format!("  [with {}]", count(more, "other place")),
+                (Evidence::Diagnosis, more) => format!("  [with {}]", counted(more, "other place")),
             };
             let padding = " ".repeat(place_width - place.width());
             let line = format!("{rank:rank_width$}. {place}{padding}  {code}{tag}");
             lines.push(line.trim_end().to_owned());
         }
-        list(count(suspects.len(), if shown == 0 { "suspect" } else { "more suspect" }), &lines)
+        list(counted(suspects.len(), if shown == 0 { "suspect" } else { "more suspect" }), &lines)
     }
 
     fn warning(&self, warning: &'a Remark) -> Group<'a> {

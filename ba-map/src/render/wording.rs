@@ -1,5 +1,6 @@
 //! The sentences that every form of the report shares. They are not yet escaped for any form.
 
+use bugassist_diagnose::counted;
 use bugassist_formats::report::{
     Evidence, Failure, Frame, Location, NamedValue, Place, Report, Status, Suspect,
 };
@@ -59,7 +60,7 @@ pub fn suspect_title(suspect: &Suspect) -> String {
     };
     let with = match suspect.together_with.len() {
         0 => String::new(),
-        others => format!(" and in {}", count(others, "other place")),
+        others => format!(" and in {}", counted(others, "other place")),
     };
     match suspect.evidence {
         Evidence::Repair => format!("an edit {here}{with} passes every test"),
@@ -147,14 +148,10 @@ pub fn summary(report: &Report) -> String {
         (_, None) => format!("{tests}; found no lines whose change would fix that; {search}"),
         (status, Some(Suspect { place, .. })) => {
             let noun = if status == Status::Localized { "suspect" } else { "unproven suspect" };
-            let suspects = count(report.suspects.len(), noun);
+            let suspects = counted(report.suspects.len(), noun);
             format!("{tests}; {suspects}, start at {}:{}; {search}", place.file, place.line)
         }
     }
-}
-
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }
 
 /// At most `limit` characters of `text`, and a mark if there were more.

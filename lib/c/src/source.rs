@@ -51,6 +51,16 @@ pub struct SourceFile {
     line_starts: Vec<u32>,
 }
 
+/// Roughly C's tokens. A line end of two characters is one.
+pub fn words(text: &str) -> Vec<&str> {
+    let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
+    let is_operator = |byte: &u8| b"+-*/%<>=!&|^".contains(byte);
+    let joined = |a: &u8, b: &u8| {
+        (is_name(a) && is_name(b)) || (is_operator(a) && is_operator(b)) || [*a, *b] == *b"\r\n"
+    };
+    text.as_bytes().chunk_by(joined).flat_map(str::from_utf8).collect()
+}
+
 impl SourceFile {
     pub fn new(path: PathBuf, kind: FileKind, encoding: Encoding, text: String) -> SourceFile {
         let bytes = text.as_bytes();

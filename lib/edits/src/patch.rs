@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 
-use bugassist_c::source::{FileId, FileKind, SourceFile, Sources, Span};
+use bugassist_c::source::{FileId, FileKind, SourceFile, Sources, Span, words};
 
 /// Puts `text` in place of `span`, which is empty for an insertion.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -39,16 +39,6 @@ impl Replacement {
         let end = self.span.end - length(&old[old.len() - last..]);
         Replacement::new(Span { start, end, ..self.span }, new[first..new.len() - last].concat())
     }
-}
-
-/// Roughly C's tokens. A line end of two characters is one.
-fn words(text: &str) -> Vec<&str> {
-    let is_name = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_' || !byte.is_ascii();
-    let is_operator = |byte: &u8| b"+-*/%<>=!&|^".contains(byte);
-    let joined = |a: &u8, b: &u8| {
-        (is_name(a) && is_name(b)) || (is_operator(a) && is_operator(b)) || [*a, *b] == *b"\r\n"
-    };
-    text.as_bytes().chunk_by(joined).flat_map(str::from_utf8).collect()
 }
 
 /// Replacements in the files as the user saved them: in order, and never overlapping.

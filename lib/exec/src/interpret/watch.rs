@@ -78,11 +78,6 @@ impl Run<'_> {
         self.machine.memory.string(address, usize::MAX).ok()
     }
 
-    /// Whether all output so far is as expected.
-    pub fn is_output_right(&self) -> bool {
-        self.progress.is_right()
-    }
-
     /// At a site that says how much input is consumed: the bytes that the call left of its last line.
     pub fn rest_of_line(&self) -> u64 {
         let memory = &self.machine.memory;
