@@ -1,7 +1,7 @@
 //! CBMC as the formula builder, and plain CNF.
 
-use crate::cbmc_trace::{diagnoses, report, with_programs};
-use crate::support::{Outcome, Scratch, checkout, installed, tools_folder};
+use crate::cbmc_trace::{report, with_programs};
+use crate::support::{Outcome, Scratch, checkout, diagnosed_lines, installed, tools_folder};
 
 /// Writes `f.c` and `f.map.json` for the example, and a formula as CBMC would lay it out. It says
 /// that line 10 or line 11 must be relaxed.
@@ -29,12 +29,12 @@ fn dimacs_becomes_an_instance_without_cbmc() {
     let scratch = with_programs();
     scratch.write("f.cnf", with_formula(&scratch));
     let command = "ba-encode --from-dimacs f.cnf --map f.map.json";
-    assert_eq!(diagnoses(&report(&scratch, command)), [[10], [11]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, command)), [[10], [11]]);
 
     // With -o the finished map takes the place of the first, and still serves as one.
     scratch.shell(&format!("{command} -o f.wcnf")).success();
     scratch.shell("ba-solve f.wcnf | ba-map --map f.map.json").success();
-    assert_eq!(diagnoses(&report(&scratch, command)), [[10], [11]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, command)), [[10], [11]]);
 }
 
 #[test]
@@ -119,7 +119,7 @@ fn the_three_steps_work_by_hand() {
              cbmc f.c --dimacs | ba-encode --from-dimacs - --map f.map.json"
         )
     };
-    assert!(diagnoses(&report(&scratch, &steps("clamp.c"))).contains(&vec![10]));
+    assert!(diagnosed_lines(&report(&scratch, &steps("clamp.c"))).contains(&vec![10]));
     let passing = steps("index.c --function next_gear --input position=0");
     assert_eq!(report(&scratch, &passing)["status"], "no-failure");
 }
@@ -141,10 +141,17 @@ fn both_routes_give_the_same_diagnoses() {
     ] {
         let command = format!("ba-encode {file} {flags} --without shrinking");
         let theirs = report(&scratch, &format!("{command} --backend cbmc"));
-        assert_eq!(diagnoses(&theirs), diagnoses(&report(&scratch, &command)), "{file}");
+        assert_eq!(
+            diagnosed_lines(&theirs),
+            diagnosed_lines(&report(&scratch, &command)),
+            "{file}"
+        );
         assert!(!theirs["suspects"].to_string().contains("unproven"), "{file}: {theirs}");
         let fault = scratch.read(file).lines().position(|line| line.contains("/* fault */"));
-        assert!(diagnoses(&theirs).contains(&vec![fault.unwrap() as u64 + 1]), "{file}: {theirs}");
+        assert!(
+            diagnosed_lines(&theirs).contains(&vec![fault.unwrap() as u64 + 1]),
+            "{file}: {theirs}"
+        );
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, checkout, installed};
+use crate::support::{Scratch, checkout, diagnosed_lines, installed};
 
 const SAVED: &str = "lib/formats/tests/fixtures/cbmc";
 
@@ -24,17 +24,6 @@ pub fn report(scratch: &Scratch, command: &str) -> Value {
     scratch.shell(&format!("{command} | ba-solve | ba-map --format json")).json()
 }
 
-/// The lines of each diagnosis, sorted.
-pub fn diagnoses(report: &Value) -> Vec<Vec<u64>> {
-    let lines = |diagnosis: &Value| {
-        let locations = diagnosis["locations"].as_array().unwrap().iter();
-        locations.map(|location| location["line"].as_u64().unwrap()).collect()
-    };
-    let mut found: Vec<_> = report["diagnoses"].as_array().unwrap().iter().map(lines).collect();
-    found.sort();
-    found
-}
-
 fn has_note(report: &Value, text: &str) -> bool {
     report["notes"].to_string().contains(text)
 }
@@ -53,14 +42,14 @@ fn each_saved_trace_has_its_fault_in_a_diagnosis() {
     let all = programs.into_iter().flat_map(|(name, line)| forms.map(|form| (name, line, form)));
     for (name, line, form) in all.chain(others) {
         let found = report(&scratch, &format!("ba-encode {name}.c --cbmc-trace {name}.{form}"));
-        assert!(diagnoses(&found).contains(&vec![line]), "{name}.{form}: {found}");
+        assert!(diagnosed_lines(&found).contains(&vec![line]), "{name}.{form}: {found}");
     }
 }
 
 #[test]
 fn ba_pipe_reads_a_trace_from_stdin() {
     let script = "ba-pipe next_slot.c --cbmc-trace - --format json < next_slot.trace.txt";
-    assert!(diagnoses(&with_programs().shell(script).json()).contains(&vec![7]));
+    assert!(diagnosed_lines(&with_programs().shell(script).json()).contains(&vec![7]));
 }
 
 #[test]
@@ -98,14 +87,14 @@ fn output_without_a_failed_property_is_no_failure() {
 fn inputs_assumptions_and_checks_of_a_task_are_never_blamed() {
     let scratch = with_programs();
     let task = report(&scratch, "ba-encode task.c --unwind 5 --unwindset main.0:4");
-    assert_eq!(diagnoses(&task), [[18], [19], [20]]);
-    assert_eq!(diagnoses(&report(&scratch, "ba-encode checks.c")), [[15]]);
+    assert_eq!(diagnosed_lines(&task), [[18], [19], [20]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, "ba-encode checks.c")), [[15]]);
 }
 
 #[test]
 fn property_picks_one_assertion() {
     let command = "ba-encode several.c --function around --property around.assertion.2";
-    assert_eq!(diagnoses(&report(&with_programs(), command)), [[11]]);
+    assert_eq!(diagnosed_lines(&report(&with_programs(), command)), [[11]]);
 }
 
 #[test]
@@ -114,9 +103,9 @@ fn real_traces_of_tasks_replay_in_every_format() {
     let scratch = with_programs();
     for form in ["", "--json-ui", "--xml-ui"] {
         let task = report(&scratch, &from_cbmc(&format!("task.c --unwind 5 {form}"), "task.c"));
-        assert!(diagnoses(&task).contains(&vec![19]), "{form}: {task}");
+        assert!(diagnosed_lines(&task).contains(&vec![19]), "{form}: {task}");
         let checks = report(&scratch, &from_cbmc(&format!("checks.c {form}"), "checks.c"));
-        assert_eq!(diagnoses(&checks), [[15]]);
+        assert_eq!(diagnosed_lines(&checks), [[15]]);
     }
 }
 
@@ -133,7 +122,7 @@ fn a_trace_may_depend_on_the_order_of_arguments() {
     for form in ["", "--json-ui", "--xml-ui"] {
         let found = report(&scratch, &from_cbmc(&format!("gap.c {form}"), "gap.c"));
         assert!(has_note(&found, "taken from the left"), "{found}");
-        assert_eq!(diagnoses(&found), [[4]]);
+        assert_eq!(diagnosed_lines(&found), [[4]]);
     }
 }
 
@@ -143,12 +132,12 @@ fn several_failed_properties_are_localized_one_by_one() {
     let scratch = with_programs();
     let found = report(&scratch, &from_cbmc("two.c --json-ui", "two.c"));
     assert_eq!(found["tests"]["failed"], 2);
-    assert!([8, 11].iter().all(|&line| diagnoses(&found).contains(&vec![line])), "{found}");
+    assert!([8, 11].iter().all(|&line| diagnosed_lines(&found).contains(&vec![line])), "{found}");
 
     let together = report(&scratch, &from_cbmc("several.c --function around", "several.c"));
     assert!(has_note(&together, "fails only after around.assertion.1"), "{together}");
     let second = "several.c --function around --property around.assertion.2";
-    assert_eq!(diagnoses(&report(&scratch, &from_cbmc(second, "several.c"))), [[11]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, &from_cbmc(second, "several.c"))), [[11]]);
 }
 
 #[test]
@@ -161,7 +150,7 @@ fn plain_text_implies_a_harness_without_parameters() {
          void harness(void) { __CPROVER_assert(up(1) == 2, \"up\"); }\n",
     );
     let found = report(&scratch, &from_cbmc("up.c --function harness", "up.c"));
-    assert_eq!(diagnoses(&found), [[1]]);
+    assert_eq!(diagnosed_lines(&found), [[1]]);
 }
 
 #[test]
@@ -172,7 +161,7 @@ fn properties_that_are_no_failure_here_are_left_out_with_the_reason() {
     let overflow = "next.c --function next --signed-overflow-check";
     scratch.shell(&from_cbmc(overflow, "next.c")).failure(2, "unless --check overflow is given");
     let checked = report(&scratch, &from_cbmc(overflow, "next.c --check overflow"));
-    assert_eq!(diagnoses(&checked), [[2]]);
+    assert_eq!(diagnosed_lines(&checked), [[2]]);
 
     let short = from_cbmc("task.c --unwind 2 --unwinding-assertions", "task.c");
     assert!(has_note(&report(&scratch, &short), "--unwind is too small"));

@@ -2,26 +2,10 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, checkout};
+use crate::support::{Scratch, checkout, diagnosed_lines};
 
 fn in_checkout(script: &str) -> String {
     Scratch::new().shell(&format!("cd '{}' && {script}", checkout("").display())).success()
-}
-
-/// The lines of each diagnosis, sorted.
-pub fn diagnoses(report: &Value) -> Vec<Vec<u64>> {
-    let lines = |diagnosis: &Value| {
-        diagnosis["locations"]
-            .as_array()
-            .unwrap()
-            .iter()
-            .map(|location| location["line"].as_u64().unwrap())
-            .collect()
-    };
-    let mut all: Vec<Vec<u64>> =
-        report["diagnoses"].as_array().unwrap().iter().map(lines).collect();
-    all.sort();
-    all
 }
 
 /// Both routes must find `expected`, and ba-pipe's text must match its snapshot.
@@ -32,7 +16,7 @@ fn check(name: &str, arguments: &str, expected: &[&[u64]]) {
     ] {
         let report: Value = serde_json::from_str(&in_checkout(&script)).unwrap();
         assert_eq!(report["status"], "localized", "{script}");
-        assert_eq!(diagnoses(&report), expected, "{script}");
+        assert_eq!(diagnosed_lines(&report), expected, "{script}");
     }
     insta::assert_snapshot!(name, in_checkout(&format!("ba-pipe {arguments}")));
 }

@@ -2,8 +2,7 @@
 
 use serde_json::Value;
 
-use crate::examples::diagnoses;
-use crate::support::{Scratch, checkout};
+use crate::support::{Scratch, checkout, diagnosed_lines};
 
 const SUM: &str = "\
 int weight(int item)
@@ -47,9 +46,9 @@ fn suspect_lines(report: &Value) -> Vec<u64> {
 #[test]
 fn trusted_code_is_never_blamed() {
     let scratch = with("sum.c", SUM);
-    assert_eq!(diagnoses(&report(&scratch, SUM_TEST)), [[3], [8], [10], [11]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, SUM_TEST)), [[3], [8], [10], [11]]);
     let trusting = report(&scratch, &format!("{SUM_TEST} --trust weight --trust sum.c:11"));
-    assert_eq!(diagnoses(&trusting), [[8], [10]]);
+    assert_eq!(diagnosed_lines(&trusting), [[8], [10]]);
     assert!(!suspect_lines(&trusting).iter().any(|line| [3, 11].contains(line)));
     scratch.shell(&format!("ba-pipe {SUM_TEST} --trust wieght")).failure(2, "no such function");
 }
@@ -58,13 +57,13 @@ fn trusted_code_is_never_blamed() {
 fn a_selector_covers_what_granularity_says() {
     let scratch = with("sum.c", SUM);
     assert_eq!(
-        diagnoses(&report(&scratch, &format!("{SUM_TEST} --granularity function"))),
+        diagnosed_lines(&report(&scratch, &format!("{SUM_TEST} --granularity function"))),
         [[1], [6]]
     );
     scratch.write("pair.c", "int pair(void)\n{\n    int a = 1; int b = 2;\n    __CPROVER_assert(a == 2 && b == 3, \"pair\");\n    return 0;\n}\n");
-    assert_eq!(diagnoses(&report(&scratch, "pair.c --function pair")), [[3]]);
+    assert_eq!(diagnosed_lines(&report(&scratch, "pair.c --function pair")), [[3]]);
     assert_eq!(
-        diagnoses(&report(&scratch, "pair.c --function pair --granularity statement")),
+        diagnosed_lines(&report(&scratch, "pair.c --function pair --granularity statement")),
         [[3, 3]]
     );
 }
@@ -120,7 +119,7 @@ fn counterexamples_take_different_paths() {
         report["failures"].as_array().unwrap().iter().map(is_negative).collect();
     signs.sort_unstable();
     assert_eq!(signs, [false, true]);
-    assert!(diagnoses(&report).contains(&vec![6, 8]));
+    assert!(diagnosed_lines(&report).contains(&vec![6, 8]));
     assert!(report["notes"][0].as_str().unwrap().starts_with("only 2 of the 3 paths"));
 }
 
@@ -145,7 +144,7 @@ fn an_endless_loop_is_a_failure_with_a_cause() {
     scratch.write("out", "done\n");
     let report = report(&scratch, "loop.c --expect-stdout out --max-steps 100000");
     assert_eq!(report["failures"][0]["kind"], "step-limit");
-    assert_eq!(diagnoses(&report), [[4], [5], [6]]);
+    assert_eq!(diagnosed_lines(&report), [[4], [5], [6]]);
 }
 
 #[test]
@@ -223,7 +222,7 @@ fn input_that_is_left_unread_raises_the_bound_of_its_loop() {
     let scratch = with("p.c", source);
     scratch.write("in", "ab\ncdefghijk").write("out", "ab\ncdefghijk12\n");
     let script = "ba-encode p.c --stdin in --expect-stdout out | ba-solve | ba-map --format json";
-    assert!(diagnoses(&scratch.shell(script).json()).contains(&vec![5]));
+    assert!(diagnosed_lines(&scratch.shell(script).json()).contains(&vec![5]));
 }
 
 #[test]
@@ -241,7 +240,10 @@ fn a_value_gets_through_math_functions() {
         "#include <math.h>\n#include <stdio.h>\nint main(void)\n{\n    double x = 2.5;\n    printf(\"%.4f\\n\", exp(sqrt(x)));\n    return 0;\n}\n",
     );
     scratch.write("out", "6.4939\n");
-    assert_eq!(diagnoses(&report(&scratch, "m.c --expect-stdout out --without edits")), [[5], [6]]);
+    assert_eq!(
+        diagnosed_lines(&report(&scratch, "m.c --expect-stdout out --without edits")),
+        [[5], [6]]
+    );
 }
 
 #[test]
@@ -278,10 +280,10 @@ fn the_report_is_the_same_for_any_number_of_threads() {
 #[test]
 fn no_reduction_changes_the_diagnoses() {
     let scratch = with("sum.c", SUM);
-    let expected = diagnoses(&report(&scratch, SUM_TEST));
+    let expected = diagnosed_lines(&report(&scratch, SUM_TEST));
     for technique in ["slicing", "concrete", "narrowing", "probing", "edits"] {
         assert_eq!(
-            diagnoses(&report(&scratch, &format!("{SUM_TEST} --without {technique}"))),
+            diagnosed_lines(&report(&scratch, &format!("{SUM_TEST} --without {technique}"))),
             expected,
             "{technique}"
         );
@@ -330,7 +332,7 @@ fn a_formula_past_the_limit_is_narrowed() {
             grades()
         ))
         .json();
-    assert_eq!(diagnoses(&report), [[11], [12], [13], [21]]);
+    assert_eq!(diagnosed_lines(&report), [[11], [12], [13], [21]]);
     assert_eq!(report["complete"], false);
     scratch
         .shell(&format!("ba-encode {} --max-clauses 20000 --without narrowing", grades()))
@@ -350,7 +352,7 @@ fn an_assertion_about_the_real_input_does_not_let_a_cut_input_clear_a_line() {
         "{}",
         report["notes"]
     );
-    assert_eq!(diagnoses(&report), [[5], [6], [7], [8]]);
+    assert_eq!(diagnosed_lines(&report), [[5], [6], [7], [8]]);
 }
 
 #[test]
@@ -359,7 +361,7 @@ fn a_byte_pointer_can_move_inside_a_record() {
         "p.c",
         "#include <assert.h>\nstruct pair { short low, high; };\nint main(void)\n{\n    struct pair pair = {1, 0x0700};\n    char *byte = (char *)&pair + 1;\n    assert(*byte == 7);\n    return 0;\n}\n",
     );
-    assert!(diagnoses(&report(&scratch, "p.c --without edits")).contains(&vec![6]));
+    assert!(diagnosed_lines(&report(&scratch, "p.c --without edits")).contains(&vec![6]));
 }
 
 #[test]

@@ -2,8 +2,7 @@
 
 use serde_json::Value;
 
-use crate::examples::diagnoses;
-use crate::support::Scratch;
+use crate::support::{Scratch, diagnosed_lines};
 
 /// `body` starts on line 6.
 fn program(body: &str) -> Scratch {
@@ -34,9 +33,9 @@ fn the_elements_of_a_variable_length_array_are_inputs() {
         if (items[at] < most)
             most = items[at];
     assert(most >= items[count - 1]);";
-    assert!(diagnoses(&check(body, "")).contains(&vec![11]));
+    assert!(diagnosed_lines(&check(body, "")).contains(&vec![11]));
     let piped = program(body).shell("ba-encode p.c | ba-solve | ba-map --format json").json();
-    assert!(diagnoses(&piped).contains(&vec![11]));
+    assert!(diagnosed_lines(&piped).contains(&vec![11]));
     let mended = check(&body.replace("< most", "> most"), "");
     assert_eq!((&mended["status"], &mended["complete"]), (&"no-failure".into(), &true.into()));
 }
@@ -51,7 +50,7 @@ fn each_execution_of_such_a_declaration_takes_its_own_values() {
     }
     assert(total != 381);";
     let report = check(body, "");
-    assert!(diagnoses(&report).contains(&vec![9]), "{report:#}");
+    assert!(diagnosed_lines(&report).contains(&vec![9]), "{report:#}");
 }
 
 #[test]
@@ -89,5 +88,5 @@ fn a_loop_that_an_assertion_cuts_short_is_followed_to_its_end() {
     }
     assert(turns == 10);";
     let script = "ba-encode p.c | ba-solve --max-faults 1 | ba-map --format json";
-    assert_eq!(diagnoses(&program(body).shell(script).json()), [[8]]);
+    assert_eq!(diagnosed_lines(&program(body).shell(script).json()), [[8]]);
 }
