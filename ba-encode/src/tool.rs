@@ -4,14 +4,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use bugassist_cbmc as cbmc;
 use bugassist_cli::{Failure, say, write_atomically};
+use bugassist_diagnose::encode::{instance, narrow, whole};
 use bugassist_diagnose::query::failing_tests;
 use bugassist_diagnose::{stats, units};
 use bugassist_formats::map::LineMap;
 use bugassist_formats::wcnf::{Dialect, Wcnf, failure_line};
-use bugassist_subject::{Reduction, Subject, Test};
+use bugassist_project::{Reduction, Subject, Test};
 
-use crate::{cbmc, cnf, instance, narrow, whole};
+use crate::cnf;
 
 pub(crate) const TOOL: &str = "ba-encode";
 
@@ -122,7 +124,7 @@ fn produce(arguments: &Arguments) -> Result<(Product, LineMap), Failure> {
             cbmc::from_dimacs(path, map, arguments.subject.max_faults, arguments.dialect)?
         }
         _ => {
-            let subject = Subject::load(&arguments.subject)?;
+            let subject = Subject::load(&arguments.subject.clone().into())?;
             arguments
                 .output
                 .iter()

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
-use ba_pipe::{Settings, localize};
 use bugassist_c::source::FileKind;
 use bugassist_c::tree::Program;
+use bugassist_engine::{Settings, localize};
 use bugassist_formats::report::{Place, Report};
-use bugassist_subject::{Arguments, Budget, Subject};
+use bugassist_project::{Budget, Config, Subject};
 
 use crate::documents::saved_text;
 use crate::text::{Position, Range, Text};
@@ -53,7 +53,7 @@ pub(crate) enum Finding {
 /// `focus` is a function to start from, in place of the configured one. `outlined` is called as soon
 /// as the program compiles.
 pub(crate) fn analyse(
-    arguments: Result<Arguments, String>,
+    arguments: Result<Config, String>,
     focus: Option<String>,
     budget: &Budget,
     outlined: impl FnOnce(Outline),
@@ -72,7 +72,7 @@ fn without_panic<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, Strin
 }
 
 fn attempt(
-    mut arguments: Arguments,
+    mut arguments: Config,
     focus: Option<String>,
     budget: &Budget,
     outlined: impl FnOnce(Outline),
@@ -170,11 +170,11 @@ mod tests {
     fn a_panic_becomes_a_message() {
         let name = format!("ba-lsp-{}.c", std::process::id());
         let file = std::env::temp_dir().join(name);
-        let arguments = Arguments {
+        let arguments = Config {
             files: vec![file.clone()],
             overlay: vec![(file, "int main(void) { return 0; }".to_owned())],
             no_config: true,
-            ..Arguments::default()
+            ..Config::default()
         };
         let analysis = analyse(Ok(arguments), None, &Budget::default(), |_| panic!("midway"));
         let Finding::Refused { message, .. } = analysis.finding else { panic!("not refused") };

@@ -5,8 +5,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use ba_map::render::{failure_input, failure_title, suspect_facts, suspect_title};
 use bugassist_formats::report::{Evidence, Failure, Place, Repair, Report, Suspect};
+use bugassist_report::{failure_input, failure_title, suspect_facts, suspect_title};
 use serde_json::{Value, json};
 
 use crate::analysis::{Analysis, Finding};

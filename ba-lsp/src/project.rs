@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use bugassist_formats::config::FILE_NAME;
-use bugassist_subject::Arguments;
+use bugassist_project::Config;
 
 use crate::uri::real;
 
@@ -17,7 +17,7 @@ pub(crate) struct Project {
     /// The configuration file if it lists the sources, or else the one C file.
     pub name: PathBuf,
     /// The error is a message.
-    pub arguments: Result<Arguments, String>,
+    pub arguments: Result<Config, String>,
 }
 
 pub(crate) fn has_extension(path: &Path, extension: &str) -> bool {
@@ -32,14 +32,14 @@ impl Project {
         let around = workspaces.iter().map(PathBuf::as_path).filter(|dir| file.starts_with(dir));
         let around = around.chain(config.as_deref().and_then(Path::parent));
         let root = around.min_by_key(|dir| dir.components().count()).unwrap_or(folder);
-        let given = Arguments {
+        let given = Config {
             no_config: config.is_none(),
             config: config.clone(),
             confine: Some(root.to_owned()),
             timeout: flags.timeout.map(|seconds| Duration::from_secs(seconds.into())),
-            ..Arguments::default()
+            ..Config::default()
         };
-        let configured = given.with_config().map_err(|failure| failure.to_string());
+        let configured = given.with_file().map_err(|failure| failure.to_string());
         let is_source = has_extension(file, "c");
         let mut arguments = match configured.and_then(|it| within(it, root, flags)) {
             Ok(arguments) => arguments,
@@ -57,7 +57,7 @@ impl Project {
         }
         if !arguments.files.is_empty() || is_reference {
             // The tests, and the names of functions, are those of another program.
-            arguments = Arguments {
+            arguments = Config {
                 tests: None,
                 reference: Vec::new(),
                 function: None,
@@ -70,11 +70,7 @@ impl Project {
     }
 }
 
-fn within(
-    arguments: Arguments,
-    root: &Path,
-    flags: &crate::Arguments,
-) -> Result<Arguments, String> {
+fn within(arguments: Config, root: &Path, flags: &crate::Arguments) -> Result<Config, String> {
     let allowed = flags.allow.iter().map(real).chain(SYSTEM_HEADERS.map(real));
     let allowed: Vec<PathBuf> = allowed.chain([root.to_owned()]).collect();
     let mut named = (arguments.files.iter().chain(&arguments.include).chain(&arguments.reference))

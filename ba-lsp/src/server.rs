@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::mpsc::{Sender, channel};
 
-use ba_map::render::summary;
 use bugassist_cli::{Failure, STACK_BYTES, say};
-use bugassist_subject::Budget;
+use bugassist_project::Budget;
+use bugassist_report::summary;
 use lsp_server::{Message, Notification, Request};
 use serde_json::{Value, json};
 

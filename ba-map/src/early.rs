@@ -8,7 +8,7 @@ use std::thread::{self, JoinHandle};
 use bugassist_cli::{Failure, STACK_BYTES};
 use bugassist_formats::map::LineMap;
 use bugassist_formats::wcnf::embedded_map;
-use bugassist_subject::Subject;
+use bugassist_project::Subject;
 
 pub(crate) struct Early {
     map: LineMap,

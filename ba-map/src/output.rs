@@ -7,7 +7,7 @@ use std::process::ExitCode;
 use bugassist_c::source::FileKind;
 use bugassist_cli::{Failure, write_atomically};
 use bugassist_formats::report::Report;
-use bugassist_subject::Subject;
+use bugassist_project::Subject;
 
 use crate::render::{Format, SourceText, Style, render, use_color};
 

@@ -11,8 +11,8 @@ use bugassist_formats::wcnf::hard_clause_line;
 use bugassist_logic::Lit;
 
 use crate::Output;
-use crate::decode::{self, relaxed_selectors};
 use crate::early::{self, Early};
+use bugassist_diagnose::decode::{self, relaxed_selectors};
 
 const EXAMPLES: &str = "\
 Examples:

@@ -2,13 +2,7 @@
 
 mod batch;
 mod emit_test;
-mod localize;
-mod progress;
-mod rank;
-mod several;
-mod single;
 mod tool;
 
-pub use localize::{Settings, localize};
-pub use rank::Rank;
+pub use bugassist_engine::{Rank, Settings, localize};
 pub use tool::{Arguments, run};

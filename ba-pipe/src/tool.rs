@@ -7,11 +7,10 @@ use ba_map::Output;
 use ba_map::render::Format;
 use bugassist_cli::{Failure, catch_interrupts};
 use bugassist_diagnose::report;
+use bugassist_engine::{Rank, Settings, search};
 use bugassist_formats::report::Report;
-use bugassist_subject::Subject;
+use bugassist_project::{Config, Subject};
 
-use crate::localize::{Settings, search};
-use crate::rank::Rank;
 use crate::{batch, emit_test};
 
 pub(crate) const TOOL: &str = "ba-pipe";
@@ -72,8 +71,9 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         shows_stats: arguments.stats,
         ..Settings::default()
     };
+    let config = Config::from(arguments.subject.clone());
     if let Some(program) = &arguments.batch_program {
-        return batch::answer(program, &arguments.subject, |subject| {
+        return batch::answer(program, &config, |subject| {
             let (report, failure) = analyse(subject, &settings, *run_only);
             failure.map_or(Ok(report), Err)
         });
@@ -84,10 +84,10 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         }
         let method = format!("{:?}", (&arguments.solver, rank, run_only));
         let path = output.output.as_deref();
-        return batch::run(&arguments.subject, &method, path, output.fail_on_fault);
+        return batch::run(&config, &method, path, output.fail_on_fault);
     }
     arguments.emit_test.as_deref().map(emit_test::check_target).transpose()?;
-    let subject = Subject::load(&arguments.subject)?;
+    let subject = Subject::load(&config)?;
     if let Some(path) = &arguments.emit_test {
         emit_test::write(&subject, path)?;
         output.output.iter().try_for_each(|report| bugassist_cli::spare(report, [path]))?;

@@ -2,7 +2,7 @@
 
 use bugassist_cli::{Failure, write_atomically};
 use bugassist_edits::Patch;
-use bugassist_subject::Subject;
+use bugassist_project::Subject;
 
 /// Writes nothing if a file was saved again while the search ran.
 pub fn write(subject: &Subject, patch: &Patch) -> Result<(), Failure> {

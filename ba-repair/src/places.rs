@@ -4,9 +4,9 @@ use std::io::Read;
 use std::path::Path;
 
 use bugassist_cli::{Failure, input_name, open_input};
-use bugassist_exec::component::ComponentId;
 use bugassist_formats::report::{Place, Report};
-use bugassist_subject::Subject;
+use bugassist_ir::component::ComponentId;
+use bugassist_project::Subject;
 
 pub fn read_report(path: &Path) -> Result<Report, Failure> {
     let mut bytes = Vec::new();

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use bugassist_c::source::Span;
 use bugassist_cli::say;
 use bugassist_edits::{Findings, Repaired};
-use bugassist_subject::Subject;
+use bugassist_project::Subject;
 use serde_json::json;
 
 use crate::TOOL;

@@ -1,17 +1,6 @@
-//! Enumerates the minimal correction sets of a MaxSAT instance. This crate knows no C.
-//!
-//! A correction set is a set of soft clauses without which the rest can be satisfied. A [`Session`]
-//! finds the cheapest one, again and again, with the built-in solver or an external one.
+//! The `ba-solve` command: enumerates the minimal correction sets of a MaxSAT instance.
 
-mod builtin;
-mod error;
-mod external;
-mod session;
-mod solver;
 mod tool;
-mod totalizer;
 
-pub use error::Error;
-pub use session::{Correction, Next, Session, Stop};
-pub use solver::Solver;
+pub use bugassist_maxsat::{Correction, Error, Next, Session, Solver, Stop};
 pub use tool::{Arguments, run};

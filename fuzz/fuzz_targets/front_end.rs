@@ -2,7 +2,7 @@
 #![no_main]
 
 use bugassist_c::{Options, compile, decode};
-use bugassist_exec::Executable;
+use bugassist_ir::Executable;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let folder = tempfile::tempdir().unwrap();

@@ -2,7 +2,7 @@
 #![no_main]
 
 use bugassist_c::compile_preprocessed;
-use bugassist_exec::Executable;
+use bugassist_ir::Executable;
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     let built =

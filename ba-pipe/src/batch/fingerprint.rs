@@ -7,7 +7,7 @@ use std::path::Path;
 
 use bugassist_cli::Failure;
 use bugassist_formats::suite::read_suite;
-use bugassist_subject::Arguments;
+use bugassist_project::Config;
 use sha2::{Digest, Sha256};
 
 #[derive(Clone)]
@@ -15,7 +15,7 @@ pub(super) struct Fingerprint(Sha256);
 
 impl Fingerprint {
     /// Of what all programs share. A fault there is the user's, and so ends the batch before it starts.
-    pub fn of_options(arguments: &Arguments, method: &str) -> Result<Fingerprint, Failure> {
+    pub fn of_options(arguments: &Config, method: &str) -> Result<Fingerprint, Failure> {
         let single_test = arguments.stdin.iter().chain(&arguments.expect_stdout);
         let files: Vec<_> = arguments.reference.iter().chain(single_test).collect();
         for path in files.iter().copied().chain(&arguments.tests) {
@@ -29,7 +29,7 @@ impl Fingerprint {
         }
         let suite = arguments.tests.as_ref().map(read_suite).transpose();
         let suite = suite.map_err(|error| Failure::Usage(error.to_string()))?;
-        let options = Arguments { files: Vec::new(), jobs: None, ..arguments.clone() };
+        let options = Config { files: Vec::new(), jobs: None, ..arguments.clone() };
         let version = env!("CARGO_PKG_VERSION");
         let digest = Sha256::new_with_prefix(format!("{version} {method} {options:?} {suite:?}"));
         let database = arguments.compile_commands.iter().map(|path| match path.is_dir() {

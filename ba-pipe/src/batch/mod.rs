@@ -14,7 +14,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use bugassist_cli::{Failure, catch_interrupts, interrupted, say};
 use bugassist_diagnose::counted;
-use bugassist_subject::{Arguments, Budget, Subject};
+use bugassist_project::{Budget, Config, Subject};
 
 use crate::tool::TOOL;
 use fingerprint::Fingerprint;
@@ -24,18 +24,18 @@ pub(crate) use worker::{PROGRAM_OPTION, answer};
 
 /// `method` spells out whatever else the answers depend on.
 pub(crate) fn run(
-    arguments: &Arguments,
+    arguments: &Config,
     method: &str,
     output: Option<&Path>,
     fail_on_fault: bool,
 ) -> Result<ExitCode, Failure> {
     let mut programs = programs(&arguments.files)?;
     let total = programs.len();
-    let arguments = arguments.clone().with_config()?;
+    let arguments = arguments.clone().with_file()?;
     let shared = Fingerprint::of_options(&arguments, method)?;
     if !arguments.reference.is_empty() {
-        let reference = Arguments { files: arguments.reference.clone(), ..arguments.clone() };
-        Subject::compile(&Arguments { trust: Vec::new(), ..reference }, &Budget::default())?;
+        let reference = Config { files: arguments.reference.clone(), ..arguments.clone() };
+        Subject::compile(&Config { trust: Vec::new(), ..reference }, &Budget::default())?;
     }
     let (results, done) = Results::open(output, &programs, &shared)?;
     let names: HashSet<&str> = done.iter().map(|line| line.file.as_str()).collect();

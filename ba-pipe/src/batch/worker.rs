@@ -12,7 +12,7 @@ use std::time::{Duration, Instant};
 use bugassist_c::source::FileKind;
 use bugassist_cli::Failure;
 use bugassist_formats::report::Report;
-use bugassist_subject::{Arguments, Subject};
+use bugassist_project::{Config, Subject};
 
 use super::results::Answer;
 
@@ -85,11 +85,11 @@ impl Workers {
 /// The worker's whole job.
 pub(crate) fn answer(
     program: &Path,
-    arguments: &Arguments,
+    arguments: &Config,
     analyse: impl FnOnce(&Subject) -> Result<Report, Failure>,
 ) -> Result<ExitCode, Failure> {
     let folder = Path::new(".").join(program).parent().map(Path::to_owned);
-    let arguments = Arguments {
+    let arguments = Config {
         files: vec![program.to_owned()],
         confine: arguments.confine.clone().or(folder),
         jobs: None,

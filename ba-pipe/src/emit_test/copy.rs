@@ -11,9 +11,9 @@ use bugassist_c::tree::{
 };
 use bugassist_c::types::{Length, Type};
 use bugassist_cli::Failure;
-use bugassist_exec::outcome::{Fault, FaultKind};
-use bugassist_exec::roles::FunctionRole;
-use bugassist_subject::Subject;
+use bugassist_ir::roles::FunctionRole;
+use bugassist_project::Subject;
+use bugassist_vm::outcome::{Fault, FaultKind};
 
 use super::inputs::Inputs;
 use super::{refusal, string_literal};
@@ -132,7 +132,7 @@ impl<'a> ProgramCopy<'a> {
 
     pub fn text(&self) -> Result<Vec<u8>, Failure> {
         let units: Vec<FileId> =
-            self.subject.arguments.files.iter().filter_map(|path| self.file_at(path)).collect();
+            self.subject.config.files.iter().filter_map(|path| self.file_at(path)).collect();
         let mut out = Vec::new();
         for &unit in &units {
             let clashing = self.clashing_names(unit);
@@ -187,7 +187,7 @@ impl<'a> ProgramCopy<'a> {
         let operand = directive(line, "include")?;
         let (name, rest) = operand.strip_prefix(['"', '<'])?.split_once(['"', '>'])?;
         let beside = includer.parent().filter(|_| operand.starts_with('"'));
-        let others = self.subject.arguments.include.iter().map(|folder| folder.as_path());
+        let others = self.subject.config.include.iter().map(|folder| folder.as_path());
         let id = beside.into_iter().chain(others).find_map(|dir| self.file_at(&dir.join(name)))?;
         Some((id, rest))
     }

@@ -4,12 +4,12 @@
 
 use bugassist_c::tree::{Function, FunctionId, GlobalKind, Local};
 use bugassist_c::types::Type;
-use bugassist_exec::Executable;
-use bugassist_exec::case::Case;
-use bugassist_exec::outcome::Fault;
-use bugassist_exec::roles::FunctionRole;
-use bugassist_exec::shape;
-use bugassist_subject::Subject;
+use bugassist_ir::Executable;
+use bugassist_ir::roles::FunctionRole;
+use bugassist_ir::shape;
+use bugassist_project::Subject;
+use bugassist_vm::case::Case;
+use bugassist_vm::outcome::Fault;
 
 use super::inputs::{Inputs, literal};
 use super::string_literal;

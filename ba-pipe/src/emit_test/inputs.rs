@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use bugassist_c::types::Type;
-use bugassist_exec::Executable;
-use bugassist_exec::case::Case;
-use bugassist_exec::shape::{self, Shape};
+use bugassist_ir::Executable;
+use bugassist_ir::shape::{self, Shape};
+use bugassist_vm::case::Case;
 
 pub(super) struct Inputs<'a> {
     executable: &'a Executable,

@@ -10,8 +10,8 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use bugassist_cli::{Failure, say, write_atomically};
-use bugassist_exec::outcome::{Fault, FaultKind};
-use bugassist_subject::{Subject, Test, show_inputs};
+use bugassist_project::{Subject, Test, show_inputs};
+use bugassist_vm::outcome::{Fault, FaultKind};
 
 use crate::tool::TOOL;
 use copy::ProgramCopy;
@@ -38,13 +38,13 @@ pub(crate) fn check_target(path: &Path) -> Result<(), Failure> {
 }
 
 pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
-    if subject.arguments.tests.is_some() {
+    if subject.config.tests.is_some() {
         return Err(refusal("it writes what model checking finds, and a suite is given"));
     }
-    if subject.arguments.compile_commands.is_some() {
+    if subject.config.compile_commands.is_some() {
         return Err(refusal("give the program's flags with -I and -D, not --compile-commands"));
     }
-    if subject.arguments.left_to_right {
+    if subject.config.left_to_right {
         return Err(refusal(
             "the trace depends on CBMC's order of evaluating arguments, and gcc has another",
         ));
@@ -85,11 +85,11 @@ fn source(subject: &Subject, test: &Test, fault: &Fault, path: &Path) -> Result<
     }
     text += include_str!("support.c");
     text += &format!("\n{}\n", inputs.definitions());
-    for definition in &subject.arguments.define {
+    for definition in &subject.config.define {
         let (name, value) = definition.split_once('=').unwrap_or((definition, "1"));
         text += &format!("#define {name} {value}\n");
     }
-    text.extend(subject.arguments.undefine.iter().map(|name| format!("#undef {name}\n")));
+    text.extend(subject.config.undefine.iter().map(|name| format!("#undef {name}\n")));
     text += "#define main bugassist_main\n";
     let mut bytes = text.into_bytes();
     bytes.extend(copy.text()?);
@@ -118,7 +118,7 @@ fn header(subject: &Subject, test: &Test, fault: &Fault, sanitizes: bool, path: 
     let inputs = show_inputs(&subject.executable, &test.case);
     lines.extend(inputs.iter().map(|input| format!("with {} = {}", input.name, input.value)));
     let flags = if sanitizes { format!("{SANITIZERS} ") } else { String::new() };
-    let stdin = subject.arguments.stdin.as_deref().unwrap_or(Path::new("/dev/null"));
+    let stdin = subject.config.stdin.as_deref().unwrap_or(Path::new("/dev/null"));
     let (name, stdin) = (quoted(&file_name(path)), quoted(&stdin.to_string_lossy()));
     lines.extend([String::new(), format!("    cc {flags}{name} -lm && ./a.out < {stdin}")]);
     lines.extend([String::new(), "It holds a copy of the program.".to_owned()]);

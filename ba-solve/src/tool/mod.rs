@@ -17,7 +17,7 @@ pub use self::arguments::Arguments;
 use self::enumerate::{Ending, enumerate};
 use self::numbering::Numbering;
 use crate::Solver;
-use crate::solver::Recipe;
+use bugassist_maxsat::Recipe;
 
 const TOOL: &str = "ba-solve";
 

@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
-use bugassist_exec::component::{ComponentId, ComponentKind, Role, Site, SiteId};
-use bugassist_exec::interpret::{Machine, Mode, Printing, Run, Watch};
-use bugassist_exec::shape::{self, Shape, UNSET};
-use bugassist_exec::witness::{Replay, Witness};
 use bugassist_formats::report::Remark;
-use bugassist_subject::{Subject, Test};
+use bugassist_ir::component::{ComponentId, ComponentKind, Role, Site, SiteId};
+use bugassist_ir::shape::{self, Shape, UNSET};
+use bugassist_project::{Subject, Test};
+use bugassist_vm::witness::{Replay, Witness};
+use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
 use crate::counted;
 use crate::minimise::minimise;

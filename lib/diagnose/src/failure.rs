@@ -4,10 +4,10 @@ use std::collections::VecDeque;
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::FunctionId;
-use bugassist_exec::component::{ComponentId, Role, SiteId};
-use bugassist_exec::interpret::{Machine, Mode, Run, Watch};
 use bugassist_formats::report::{Failure, Frame, NamedValue, Step};
-use bugassist_subject::{Subject, Test, show_inputs};
+use bugassist_ir::component::{ComponentId, Role, SiteId};
+use bugassist_project::{Subject, Test, show_inputs};
+use bugassist_vm::{Machine, Mode, Run, Watch};
 
 use crate::explain::quoted;
 
@@ -121,7 +121,7 @@ pub(crate) fn describe(subject: &Subject, test: &Test, with_steps: bool) -> Fail
         &executable.plain,
         case,
         Mode { max_steps, is_trial: false },
-        &mut bugassist_exec::interpret::Unwatched,
+        &mut bugassist_vm::Unwatched,
     );
     let files = case
         .files

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use ba_solve::{Next, Session, Solver};
-use bugassist_exec::component::{ComponentId, SiteId};
-use bugassist_exec::symbolic::{self, Bounds, Encoding, Query, Relaxation};
+use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_logic::{Blaster, Clauses, Lit, Sat, TermId, Terms};
-use bugassist_subject::{Reduction, Subject, Test};
+use bugassist_maxsat::{Next, Session, Solver};
+use bugassist_project::{Reduction, Subject, Test};
+use bugassist_sym::{Bounds, Encoding, Query, Relaxation};
 
 use crate::units::{Unit, When};
 
@@ -88,7 +88,7 @@ pub struct Formula {
 impl Formula {
     pub fn new(subject: &Subject, clause_limit: usize) -> Formula {
         let mut blaster = Blaster::new();
-        blaster.set_clause_limit(clause_limit.min(subject.arguments.clause_limit()));
+        blaster.set_clause_limit(clause_limit.min(subject.config.clause_limit()));
         Formula {
             terms: Terms::default(),
             blaster,
@@ -122,7 +122,7 @@ impl Formula {
             folds_constants: self.folds_constants,
             stop: &stop,
         };
-        symbolic::execute(&mut self.terms, &query, scope).map_err(|_| TooLarge)
+        bugassist_sym::execute(&mut self.terms, &query, scope).map_err(|_| TooLarge)
     }
 
     /// Requires that nothing goes wrong wherever `condition` holds. The run passes, too, if the

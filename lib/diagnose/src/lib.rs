@@ -4,6 +4,8 @@
 //! This crate answers questions about given places. Which places to ask about, and how to rank
 //! them, is up to the tools.
 
+pub mod decode;
+pub mod encode;
 pub mod explain;
 mod failure;
 pub mod formula;

@@ -6,16 +6,15 @@ use std::path::PathBuf;
 use bugassist_c::source::{Encoding, FileKind, SourceFile};
 use bugassist_c::{Bundle, Flags};
 use bugassist_cli::Failure;
-use bugassist_exec::case::Case;
-use bugassist_exec::component::{ComponentId, Role, SiteId};
-use bugassist_exec::expected::{Compare, Expected};
-use bugassist_exec::shape::Shape;
-use bugassist_exec::symbolic::{Event, Log};
-use bugassist_exec::witness::Witness;
 use bugassist_formats::map::{self, Bits, LineMap};
+use bugassist_ir::component::{ComponentId, Role, SiteId};
+use bugassist_ir::shape::Shape;
 use bugassist_logic::{Lit, Model, TermId};
-use bugassist_subject::{Arguments, Budget, Check, Granularity, Subject};
-use clap::ValueEnum;
+use bugassist_project::{Budget, Check, Config, Granularity, Subject};
+use bugassist_sym::{Event, Log};
+use bugassist_vm::case::Case;
+use bugassist_vm::expected::{Compare, Expected};
+use bugassist_vm::witness::Witness;
 use rustc_hash::FxHashMap;
 
 use crate::formula::Formula;
@@ -24,6 +23,12 @@ use crate::units::{Unit, When, whole_units};
 
 const COMPARISONS: [(&str, Compare); 3] =
     [("exact", Compare::Exact), ("trim", Compare::Trim), ("tokens", Compare::Tokens)];
+
+const GRANULARITIES: [(&str, Granularity); 3] = [
+    ("line", Granularity::Line),
+    ("statement", Granularity::Statement),
+    ("function", Granularity::Function),
+];
 
 fn characters(bytes: &[u8]) -> String {
     bytes.iter().map(|&byte| byte as char).collect()
@@ -74,7 +79,7 @@ fn restored_case(case: &map::Case) -> Case {
 }
 
 fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
-    let arguments = &subject.arguments;
+    let arguments = &subject.config;
     let name = |path: &PathBuf| path.to_string_lossy().into_owned();
     let Bundle { units, files } = subject.bundle()?;
     let unit = |(file, flags): (PathBuf, Flags)| map::Unit {
@@ -101,10 +106,11 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
         property: arguments.property.clone(),
         trust: arguments.trust.clone(),
         check_overflow: arguments.check.contains(&Check::Overflow),
-        granularity: arguments
-            .granularity
-            .to_possible_value()
-            .map_or(String::new(), |value| value.get_name().to_owned()),
+        granularity: GRANULARITIES
+            .iter()
+            .find(|(_, it)| *it == arguments.granularity)
+            .map_or("line", |(name, _)| name)
+            .to_owned(),
         limits: limits
             .into_iter()
             .filter_map(|(flag, limit)| Some((flag.to_owned(), limit?)))
@@ -138,7 +144,7 @@ fn restored_bundle(program: &map::Program) -> Bundle {
 pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
     let program = &map.program;
     let limit = |flag: &str| program.limits.get(flag).copied();
-    let arguments = Arguments {
+    let arguments = Config {
         files: program.units.iter().map(|unit| PathBuf::from(&unit.file)).collect(),
         function: program.function.clone(),
         havoc: program.havoc.clone(),
@@ -146,10 +152,13 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         property: program.property.clone(),
         trust: program.trust.clone(),
         check: program.check_overflow.then_some(Check::Overflow).into_iter().collect(),
-        granularity: Granularity::from_str(&program.granularity, false).unwrap_or_default(),
+        granularity: GRANULARITIES
+            .iter()
+            .find(|(name, _)| *name == program.granularity)
+            .map_or(Granularity::Line, |&(_, it)| it),
         per_iteration: map.selectors.iter().any(|selector| selector.iteration.is_some()),
         // The user has already said how output is compared, and each case holds it.
-        compare: Some(bugassist_subject::Comparison::Exact),
+        compare: Some(bugassist_project::Comparison::Exact),
         max_steps: limit("max-steps"),
         max_depth: limit("max-depth").map(|limit| limit as u32),
         max_memory: limit("max-memory"),
@@ -159,7 +168,7 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         unwind: limit("unwind").map(|limit| limit as u32),
         bundle: Some(restored_bundle(program)),
         no_config: true,
-        ..Arguments::default()
+        ..Config::default()
     };
     let mut subject = Subject::compile(&arguments, &Budget::default())?;
     subject.run(map.cases.iter().map(restored_case).collect())?;
@@ -170,7 +179,7 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
 /// Each site under a name that outlasts changes to how sites are numbered.
 fn site_names(subject: &Subject) -> Vec<map::Site> {
     let mut seen: FxHashMap<map::Site, u32> = FxHashMap::default();
-    let name = |site: &bugassist_exec::component::Site| {
+    let name = |site: &bugassist_ir::component::Site| {
         let role = match site.role {
             Role::Value => "value",
             Role::Returned => "returned",

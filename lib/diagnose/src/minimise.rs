@@ -1,11 +1,11 @@
 //! Makes a witness easy to read: few changes, each as close as can be to what the program did.
 
-use bugassist_exec::component::{ComponentId, Freedom, SiteId};
-use bugassist_exec::interpret::{Machine, Mode, Printing, Run, Watch};
-use bugassist_exec::shape::Shape;
-use bugassist_exec::witness::{Replay, Witness};
-use bugassist_exec::{Executable, Image};
-use bugassist_subject::{Subject, Test};
+use bugassist_ir::component::{ComponentId, Freedom, SiteId};
+use bugassist_ir::shape::Shape;
+use bugassist_ir::{Executable, Image};
+use bugassist_project::{Subject, Test};
+use bugassist_vm::witness::{Replay, Witness};
+use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
 /// Steps for all replays together.
 const WORK: u64 = 4_000_000;
@@ -129,7 +129,7 @@ impl Minimiser<'_> {
                     (shape.to_integer(original), shape.to_integer(chosen));
                 // Next to an uninitialised value there is nothing but noise.
                 let is_unset =
-                    original == bugassist_exec::shape::UNSET & bugassist_logic::mask(shape.width());
+                    original == bugassist_ir::shape::UNSET & bugassist_logic::mask(shape.width());
                 let near = if is_unset {
                     [0, 1, -1, 2]
                 } else {

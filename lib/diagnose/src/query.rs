@@ -4,13 +4,13 @@
 
 use std::sync::OnceLock;
 
-use bugassist_exec::component::{ComponentId, Freedom, Role, SiteId};
-use bugassist_exec::interpret::{Machine, Mode};
-use bugassist_exec::shape::Shape;
-use bugassist_exec::symbolic::Bounds;
-use bugassist_exec::witness::{Replay, Witness};
+use bugassist_ir::component::{ComponentId, Freedom, Role, SiteId};
+use bugassist_ir::shape::Shape;
 use bugassist_logic::{Sat, Terms};
-use bugassist_subject::{Reduction, Subject, Test};
+use bugassist_project::{Reduction, Subject, Test};
+use bugassist_sym::Bounds;
+use bugassist_vm::witness::{Replay, Witness};
+use bugassist_vm::{Machine, Mode};
 
 use crate::formula::{Formula, Scope, TooLarge};
 use crate::probe::{Plan, Prober};

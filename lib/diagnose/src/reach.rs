@@ -1,10 +1,10 @@
 //! What a failing run touches before it goes wrong. Nothing else can be a diagnosis on its own.
 
-use bugassist_exec::StaticCell;
-use bugassist_exec::component::ComponentId;
-use bugassist_exec::interpret::{Machine, Mode, Run, Watch};
-use bugassist_exec::{Executable, pointer};
-use bugassist_subject::{Subject, Test};
+use bugassist_ir::StaticCell;
+use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Executable, pointer};
+use bugassist_project::{Subject, Test};
+use bugassist_vm::{Machine, Mode, Run, Watch};
 
 use crate::units::{Unit, When};
 
@@ -64,12 +64,8 @@ impl Reach {
         let mut cells: Vec<_> = executable.static_cells.iter().map(|&cell| (cell, true)).collect();
         cells.sort_by_key(|(cell, _)| cell.address());
         let visits = vec![Visits::default(); executable.components.len()];
-        let mut recorder = Recorder {
-            executable,
-            visits,
-            cells,
-            counts_iterations: subject.arguments.per_iteration,
-        };
+        let mut recorder =
+            Recorder { executable, visits, cells, counts_iterations: subject.config.per_iteration };
         // `printf` reads text without telling.
         for cell in executable.static_cells.iter().filter(|cell| cell.shape.bytes() == 1) {
             recorder.visits[executable.site(cell.site).component.0 as usize] =

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use bugassist_c::source::Span;
 use bugassist_formats::report::{Diagnosis, Evidence, Remark, Report, Status, Suspect, VERSION};
-use bugassist_subject::{Subject, Test};
+use bugassist_project::{Subject, Test};
 
 use crate::explain::Explanation;
 use crate::failure::describe;

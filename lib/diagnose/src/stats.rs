@@ -4,7 +4,7 @@ use std::fmt::Write;
 use std::time::Instant;
 
 use bugassist_logic::Terms;
-use bugassist_subject::{Reduction, Subject, Test};
+use bugassist_project::{Reduction, Subject, Test};
 
 use crate::formula::{Formula, Scope, TooLarge};
 use crate::query::Goal;

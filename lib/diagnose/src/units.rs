@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use bugassist_c::source::Span;
-use bugassist_exec::component::ComponentId;
 use bugassist_formats::report::Location;
-use bugassist_subject::{Granularity, Subject, Test};
+use bugassist_ir::component::ComponentId;
+use bugassist_project::{Granularity, Subject, Test};
 
 use crate::reach::Reach;
 
@@ -59,7 +59,7 @@ pub fn whole_units(subject: &Subject) -> Vec<Unit> {
         (0..).map(ComponentId).zip(&executable.components).filter(|(id, _)| subject.may_blame(*id))
     {
         let (span, file) = (component.span, program.sources.file(component.span.file));
-        let (span, start) = match (subject.arguments.granularity, component.function) {
+        let (span, start) = match (subject.config.granularity, component.function) {
             (Granularity::Function, Some(function)) => {
                 (program.function(function).span, program.function(function).span.start)
             }
@@ -86,7 +86,7 @@ pub fn units(subject: &Subject, tests: &[&Test]) -> Vec<Unit> {
     /// Each iteration costs a selector and a query, so a long loop gets them for its two ends.
     const AT_EACH_END: u32 = 100;
     let whole = whole_units(subject);
-    if !subject.arguments.per_iteration {
+    if !subject.config.per_iteration {
         return whole;
     }
     let reaches: Vec<Reach> = tests.iter().take(8).map(|test| Reach::of(subject, test)).collect();

@@ -10,7 +10,7 @@ use bugassist_c::tree::{
 };
 use bugassist_c::types::Type;
 use bugassist_c::typing::{self, strip_implicit};
-use bugassist_exec::{Executable, Image, StaticCell};
+use bugassist_ir::{Executable, Image, StaticCell};
 
 use crate::fragment::Operator;
 

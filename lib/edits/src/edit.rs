@@ -1,7 +1,7 @@
 //! One edit: what it is called, how it changes the text, and how it changes the tree.
 
 use bugassist_c::source::{Sources, Span};
-use bugassist_exec::component::ComponentId;
+use bugassist_ir::component::ComponentId;
 
 use crate::change::Change;
 use crate::fragment::words;

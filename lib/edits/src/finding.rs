@@ -3,9 +3,9 @@
 use std::collections::BTreeMap;
 
 use bugassist_c::source::Span;
-use bugassist_exec::component::ComponentId;
 use bugassist_formats::report;
-use bugassist_subject::Subject;
+use bugassist_ir::component::ComponentId;
+use bugassist_project::Subject;
 
 use crate::change::Change;
 use crate::edit::Part;

@@ -6,8 +6,8 @@ use bugassist_c::tree::{
     UnaryOp,
 };
 use bugassist_c::typing::strip_implicit;
-use bugassist_exec::Executable;
-use bugassist_exec::component::ComponentId;
+use bugassist_ir::Executable;
+use bugassist_ir::component::ComponentId;
 use rustc_hash::FxHashMap;
 
 use crate::change::Change;

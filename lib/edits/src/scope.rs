@@ -7,9 +7,9 @@ use bugassist_c::tree::{
 };
 use bugassist_c::types::{IntKind, Type};
 use bugassist_c::typing::{self, strip_implicit};
-use bugassist_exec::Executable;
-use bugassist_exec::roles::{FunctionRole, direct_callee};
-use bugassist_exec::shape::Shape;
+use bugassist_ir::Executable;
+use bugassist_ir::roles::{FunctionRole, direct_callee};
+use bugassist_ir::shape::Shape;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::fragment::{Fragment, Level, Writer, is_boolean, is_name, words};

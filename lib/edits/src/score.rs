@@ -1,7 +1,7 @@
 //! How good an edit is, from the runs that it has had.
 
-use bugassist_exec::outcome::{FaultKind, Outcome};
-use bugassist_subject::Test;
+use bugassist_project::Test;
+use bugassist_vm::outcome::{FaultKind, Outcome};
 
 use crate::edit::Edit;
 

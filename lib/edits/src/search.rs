@@ -6,9 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use bugassist_exec::case::Case;
-use bugassist_exec::component::ComponentId;
-use bugassist_subject::{Subject, Verdict};
+use bugassist_ir::component::ComponentId;
+use bugassist_project::{Subject, Verdict};
+use bugassist_vm::case::Case;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use bugassist_c::source::{Macro, Span};
 use bugassist_c::tree::{Body, Statement, StatementKind, Written};
 use bugassist_c::types::Type;
-use bugassist_exec::component::{ComponentId, ComponentKind};
-use bugassist_exec::outcome::FaultKind;
+use bugassist_ir::component::{ComponentId, ComponentKind};
+use bugassist_vm::outcome::FaultKind;
 use rustc_hash::FxHashMap;
 
 use crate::edit::Edit;

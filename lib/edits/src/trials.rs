@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
-use bugassist_exec::component::ComponentId;
-use bugassist_exec::interpret::{Machine, Mode, Unwatched, Watch};
-use bugassist_exec::outcome::{FaultKind, Outcome};
-use bugassist_exec::{Executable, Image};
-use bugassist_subject::Test;
+use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Executable, Image};
+use bugassist_project::Test;
+use bugassist_vm::outcome::{FaultKind, Outcome};
+use bugassist_vm::{Machine, Mode, Unwatched, Watch};
 use rustc_hash::FxHashSet;
 
 use crate::change::Change;

@@ -4,13 +4,13 @@ use std::borrow::Cow;
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::FunctionId;
-use bugassist_exec::Executable;
-use bugassist_exec::case::Case;
-use bugassist_exec::component::{ComponentId, ComponentKind};
-use bugassist_exec::interpret::Machine;
-use bugassist_exec::outcome::FaultKind;
-use bugassist_exec::roles::FunctionRole;
-use bugassist_subject::{Subject, Test};
+use bugassist_ir::Executable;
+use bugassist_ir::component::{ComponentId, ComponentKind};
+use bugassist_ir::roles::FunctionRole;
+use bugassist_project::{Subject, Test};
+use bugassist_vm::Machine;
+use bugassist_vm::case::Case;
+use bugassist_vm::outcome::FaultKind;
 use rayon::prelude::*;
 
 use crate::edit::{Edit, Part};

@@ -1,11 +1,11 @@
 //! Turns an edit into a witness: what the edited code computes at the original's sites.
 
-use bugassist_exec::Executable;
-use bugassist_exec::case::Case;
-use bugassist_exec::component::{ComponentId, SiteId};
-use bugassist_exec::interpret::{Machine, Mode, Printing, Run, Watch};
-use bugassist_exec::witness::{Replay, Witness};
-use bugassist_subject::Subject;
+use bugassist_ir::Executable;
+use bugassist_ir::component::{ComponentId, SiteId};
+use bugassist_project::Subject;
+use bugassist_vm::case::Case;
+use bugassist_vm::witness::{Replay, Witness};
+use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
 use crate::Finding;
 use crate::change::{self, Change};

@@ -1,14 +1,11 @@
-//! The options that `ba-encode`, `ba-pipe` and `ba-repair` share, and how `bugassist.toml` fills them in.
+//! The options that `ba-encode`, `ba-pipe` and `ba-repair` share.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
 
 use bugassist_cli::Failure;
-use bugassist_exec::expected::Compare;
-use bugassist_exec::{Limits, Settings};
-use bugassist_formats::config::{self, Config};
-use clap::ValueEnum;
+use bugassist_project::{Check, Comparison, Config, Granularity, Reduction};
 
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(id = "subject")]
@@ -150,50 +147,6 @@ pub struct Arguments {
     pub left_to_right: bool,
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub enum Granularity {
-    #[default]
-    Line,
-    Statement,
-    Function,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Reduction {
-    /// Leaving out what cannot influence the failure
-    Slicing,
-    /// Computing, instead of encoding, whatever no relaxed component reaches
-    Concrete,
-    /// Delta debugging of the failing input
-    Shrinking,
-    /// One small formula for each function or line, in place of one for the program
-    Narrowing,
-    /// Trying values in the interpreter before asking the solver
-    Probing,
-    /// Trial edits, as evidence for ranking
-    Edits,
-    /// How plausible a witness is, as evidence for ranking
-    Plausibility,
-    /// Which tests run a line, as evidence for ranking
-    Coverage,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Comparison {
-    /// Byte for byte
-    Exact,
-    /// Ignoring white space at the end of each line and of the output
-    Trim,
-    /// Word by word
-    Tokens,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-pub enum Check {
-    /// Signed overflow in +, - and *
-    Overflow,
-}
-
 fn positive(text: &str) -> Result<usize, String> {
     text.parse()
         .ok()
@@ -224,115 +177,85 @@ fn exit_code(text: &str) -> Result<u8, String> {
     code.map(|code| code as u8).ok_or_else(|| "expected a number from -255 to 255".to_owned())
 }
 
-impl Arguments {
-    /// Whether the flags spell out one test.
-    pub(crate) fn has_single_test(&self) -> bool {
-        let expects = self.expect_return.is_some()
-            || self.expect_stdout.is_some()
-            || self.expect_exit.is_some();
-        expects || self.stdin.is_some() || !self.args.is_empty() || !self.input.is_empty()
-    }
-
-    /// Fills in from the configuration file whatever no flag has set.
-    pub fn with_config(mut self) -> Result<Arguments, Failure> {
-        let found = match &self.config {
-            _ if self.no_config => Ok(None),
-            Some(path) => Config::read(path).map(Some),
-            None => Config::find("."),
-        };
-        // Whoever names a configuration vouches for it.
-        let is_named = self.config.is_some();
-        (self.config, self.no_config) = (None, true);
-        let Some(config) = found.map_err(|error| Failure::Usage(error.to_string()))? else {
-            return Ok(self);
-        };
-        if let Some(folder) = self.confine.as_ref().filter(|_| !is_named) {
-            crate::confine::check_config(&config, folder)?;
-        }
-        fn unless_given<T>(given: &mut Vec<T>, configured: impl IntoIterator<Item = T>) {
-            if given.is_empty() {
-                given.extend(configured);
+/// Both types have the same fields, so one list serves both directions, and the compiler checks it.
+macro_rules! convert {
+    ($($field:ident)*) => {
+        impl From<Arguments> for Config {
+            fn from(arguments: Arguments) -> Config {
+                Config { $($field: arguments.$field),* }
             }
         }
-        // The suite tests the configured entry point, and says nothing about another.
-        let is_same_entry = self.function.is_none() || self.function == config.function;
-        if is_same_entry && !self.has_single_test() {
-            self.tests = self.tests.or(config.tests);
-        }
-        unless_given(&mut self.files, config.sources);
-        unless_given(&mut self.reference, config.reference);
-        unless_given(&mut self.trust, config.trust);
-        unless_given(&mut self.havoc, config.havoc);
-        unless_given(
-            &mut self.check,
-            config.check.iter().map(|config::Check::Overflow| Check::Overflow),
-        );
-        // As with a compiler, the first folder and the last definition win.
-        self.include.extend(config.include);
-        let name = |definition: &str| definition.split(['=', '(']).next().unwrap_or("").to_owned();
-        let given: Vec<String> =
-            self.define.iter().chain(&self.undefine).map(|definition| name(definition)).collect();
-        let is_left = |definition: &String| !given.contains(&name(definition));
-        self.define.splice(0..0, config.define.into_iter().filter(is_left));
-        self.undefine.extend(config.undefine.into_iter().filter(is_left));
-        self.compile_commands = self.compile_commands.or(config.compile_commands);
-        self.function = self.function.or(config.function);
-        self.unwind = self.unwind.or(config.unwind);
-        self.timeout = self.timeout.or(config.timeout);
-        self.max_faults = self.max_faults.or(config.max_faults);
-        self.compare = self.compare.or(config.compare.map(|compare| match compare {
-            config::Compare::Exact => Comparison::Exact,
-            config::Compare::Trim => Comparison::Trim,
-            config::Compare::Tokens => Comparison::Tokens,
-        }));
-        Ok(self)
-    }
 
-    pub(crate) fn comparison(&self) -> Compare {
-        match self.compare {
-            None | Some(Comparison::Exact) => Compare::Exact,
-            Some(Comparison::Trim) => Compare::Trim,
-            Some(Comparison::Tokens) => Compare::Tokens,
+        impl From<Config> for Arguments {
+            fn from(config: Config) -> Arguments {
+                Arguments { $($field: config.$field),* }
+            }
         }
-    }
+    };
+}
 
-    pub fn clause_limit(&self) -> usize {
-        self.max_clauses.unwrap_or(8 << 20) as usize
+convert! {
+    files
+    args
+    include
+    define
+    undefine
+    compile_commands
+    function
+    havoc
+    confine
+    config
+    no_config
+    tests
+    test
+    input
+    expect_return
+    stdin
+    expect_stdout
+    expect_exit
+    reference
+    compare
+    check
+    cbmc_trace
+    counterexamples
+    property
+    trust
+    granularity
+    per_iteration
+    max_faults
+    unwind
+    unwindset
+    timeout
+    jobs
+    without
+    max_steps
+    max_depth
+    max_memory
+    max_output
+    max_source
+    max_nesting
+    max_clauses
+    overlay
+    bundle
+    left_to_right
+}
+
+impl Arguments {
+    /// Fills in from the configuration file whatever no flag has set.
+    pub fn with_config(self) -> Result<Arguments, Failure> {
+        Config::from(self).with_file().map(Arguments::from)
     }
 
     pub fn options(&self) -> bugassist_c::Options {
-        let default = bugassist_c::Limits::default();
-        bugassist_c::Options {
-            files: self.files.clone(),
-            include_dirs: self.include.clone(),
-            defines: self.define.clone(),
-            undefines: self.undefine.clone(),
-            compile_commands: self.compile_commands.clone(),
-            confine: self.confine.clone(),
-            overlay: self.overlay.clone(),
-            bundle: self.bundle.clone(),
-            limits: bugassist_c::Limits {
-                max_source_bytes: self
-                    .max_source
-                    .map_or(default.max_source_bytes, |bytes| bytes as usize),
-                max_nesting: self.max_nesting.unwrap_or(default.max_nesting),
-            },
-        }
+        Config::from(self.clone()).options()
     }
 
-    pub(crate) fn settings(&self) -> Settings {
-        let default = Settings::default();
-        Settings {
-            entry: self.function.clone().unwrap_or(default.entry),
-            check_overflow: self.check.contains(&Check::Overflow),
-            havoc: self.havoc.clone(),
-            left_to_right: self.left_to_right,
-            limits: Limits {
-                steps: self.max_steps.unwrap_or(default.limits.steps),
-                depth: self.max_depth.unwrap_or(default.limits.depth),
-                memory: self.max_memory.unwrap_or(default.limits.memory),
-                output: self.max_output.unwrap_or(default.limits.output),
-            },
-        }
+    pub fn clause_limit(&self) -> usize {
+        Config::from(self.clone()).clause_limit()
+    }
+
+    /// Sizes the process's one thread pool. Only the first call counts.
+    pub fn start_threads(&self) {
+        Config::from(self.clone()).start_threads()
     }
 }

@@ -1,120 +1,54 @@
-//! The subject of an analysis: a compiled program, its tests, and how each of them ends.
+//! The public way to load a program with its tests: the tools' shared options, and `Subject::load`.
 //!
-//! This crate decides what fails, by running tests or by model checking. It knows nothing of why.
+//! This is a facade. The work is done by `bugassist-project`, which is internal.
 
 mod arguments;
-mod bounds;
-mod budget;
-mod cases;
-mod cbmc;
-mod check;
-mod confine;
-mod inputs;
-mod line_ends;
-mod load;
-mod property;
-mod runs;
-mod shrink;
-mod trust;
-mod verify;
 
-use bugassist_c::source::Span;
-use bugassist_exec::Executable;
-use bugassist_exec::component::{ComponentId, ComponentKind};
-use bugassist_formats::report::{Place, TestCounts};
+use std::ops::{Deref, DerefMut};
 
-pub use arguments::{Arguments, Check, Comparison, Granularity, Reduction};
-pub use budget::Budget;
-pub use check::Unrelaxed;
-pub use inputs::{named_inputs, show_inputs};
-pub use runs::Test;
-pub use verify::Verdict;
+use bugassist_cli::Failure;
+use bugassist_project as project;
 
+pub use arguments::Arguments;
+pub use bugassist_project::{Budget, Check, Comparison, Granularity, Reduction, Test, Verdict};
+
+/// A compiled program, its tests, and how each of them ends.
 pub struct Subject {
-    pub executable: Executable,
     /// With those of `bugassist.toml` filled in.
     pub arguments: Arguments,
-    pub options: bugassist_c::Options,
-    pub tests: Vec<Test>,
-    pub budget: Budget,
-    /// What was assumed, skipped or proved on the way, for the user.
-    pub notes: Vec<String>,
-    /// False if a bound or the budget left it open whether something else fails.
-    pub is_settled: bool,
-    /// The failing tests are failures of different properties, each to be localized on its own.
-    pub is_one_by_one: bool,
-    is_model_checked: bool,
-    trusted: trust::Trusted,
-    reference: Option<Executable>,
+    loaded: project::Subject,
 }
 
 impl Subject {
-    pub fn failing(&self) -> impl Iterator<Item = &Test> {
-        self.tests.iter().filter(|test| !test.outcome.passed())
+    pub fn load(arguments: &Arguments) -> Result<Subject, Failure> {
+        Subject::load_within(arguments, &Budget::default())
     }
 
-    pub fn passing(&self) -> impl Iterator<Item = &Test> {
-        self.tests.iter().filter(|test| test.outcome.passed())
+    /// The caller can cancel all work on the subject through `budget`.
+    pub fn load_within(arguments: &Arguments, budget: &Budget) -> Result<Subject, Failure> {
+        project::Subject::load_within(&arguments.clone().into(), budget).map(Subject::around)
     }
 
-    pub fn counts(&self) -> TestCounts {
-        TestCounts { passed: self.passing().count(), failed: self.failing().count() }
+    /// A subject with no tests yet.
+    pub fn compile(arguments: &Arguments, budget: &Budget) -> Result<Subject, Failure> {
+        project::Subject::compile(&arguments.clone().into(), budget).map(Subject::around)
     }
 
-    /// No test was given, so `tests` holds counterexamples.
-    pub fn is_model_checked(&self) -> bool {
-        self.is_model_checked
+    fn around(loaded: project::Subject) -> Subject {
+        Subject { arguments: loaded.config.clone().into(), loaded }
     }
+}
 
-    pub fn uses(&self, reduction: Reduction) -> bool {
-        !self.arguments.without.contains(&reduction)
+impl Deref for Subject {
+    type Target = project::Subject;
+
+    fn deref(&self) -> &project::Subject {
+        &self.loaded
     }
+}
 
-    /// Library code, and what `--trust` names.
-    pub fn is_trusted(&self, span: Span) -> bool {
-        let sources = &self.executable.program.sources;
-        !sources.is_user(span) || self.trusted.covers(sources, span)
-    }
-
-    pub fn may_blame(&self, id: ComponentId) -> bool {
-        let component = self.executable.component(id);
-        let is_local = |function| {
-            let body = self.executable.program.function(function).body.as_ref();
-            body.is_some_and(|body| {
-                body.locals.iter().any(|local| local.written.declarator == component.span)
-            })
-        };
-        let is_input = component.kind == ComponentKind::Declaration
-            && self.tests.first().is_some_and(|test| test.case.is_counterexample)
-            && component.function.is_some_and(is_local);
-        !is_input && !self.is_trusted(component.span) && !self.is_given_global(component.span)
-    }
-
-    /// Whether `--input` sets the global that is declared or initialised at `span`.
-    fn is_given_global(&self, span: Span) -> bool {
-        let Some(inputs) =
-            self.tests.first().map(|test| &test.case.inputs).filter(|inputs| !inputs.is_empty())
-        else {
-            return false;
-        };
-        self.executable.program.globals.iter().any(|global| {
-            let is_parameter =
-                self.executable.parameters.iter().any(|parameter| parameter.name == global.name);
-            inputs.contains_key(&global.name)
-                && !is_parameter
-                && global.written.declarator.contains(span)
-        })
-    }
-
-    pub fn place(&self, span: Span) -> Place {
-        let file = self.executable.program.sources.file(span.file);
-        let end_line = file.line(span.end.saturating_sub(1).max(span.start));
-        Place {
-            file: file.path.to_string_lossy().into_owned(),
-            line: file.line(span.start),
-            end_line,
-            column: file.column(span.start),
-            end_column: file.column(span.end),
-        }
+impl DerefMut for Subject {
+    fn deref_mut(&mut self) -> &mut project::Subject {
+        &mut self.loaded
     }
 }

@@ -11,8 +11,8 @@ use bugassist_cli::{Failure, interrupted};
 use serde::{Deserialize, Serialize};
 
 use super::Task;
-use crate::external::isolate;
 use crate::tool::{Arguments, Ending, Numbering, TOOL, enumerate, prepare};
+use bugassist_maxsat::isolate;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(50);
 

@@ -7,13 +7,13 @@ use std::cmp::Ordering;
 use std::collections::BTreeMap;
 
 use bugassist_c::tree::{Expr, ExprKind, Statement, StatementKind};
-use bugassist_exec::component::{ComponentId, Freedom, Role, Site, SiteId};
-use bugassist_exec::interpret::{Machine, Mode, Printing, Run, Watch};
-use bugassist_exec::outcome::{FaultKind, Outcome};
-use bugassist_exec::shape::Shape;
-use bugassist_exec::witness::Witness;
-use bugassist_exec::{Executable, Image, pointer};
-use bugassist_subject::{Subject, Test};
+use bugassist_ir::component::{ComponentId, Freedom, Role, Site, SiteId};
+use bugassist_ir::shape::Shape;
+use bugassist_ir::{Executable, Image, pointer};
+use bugassist_project::{Subject, Test};
+use bugassist_vm::outcome::{FaultKind, Outcome};
+use bugassist_vm::witness::Witness;
+use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
 use self::steer::Miss;
 use crate::units::{Unit, When, components_of};
@@ -170,7 +170,7 @@ impl<'a> Prober<'a> {
         let mut seen = rustc_hash::FxHashSet::default();
         constants.retain(|&constant| seen.len() < MAX_CONSTANTS && seen.insert(constant));
         // Only watched code counts iterations, also that of the callers.
-        let image = if subject.arguments.per_iteration {
+        let image = if subject.config.per_iteration {
             executable.watched.clone()
         } else {
             executable.watching(components.iter().copied())

@@ -1,8 +1,8 @@
 //! Steers one number until the output shows the expected numerals, by the secant method. This is
 //! how a value gets through floating point and `math.h`, which are too dear to bit-blast.
 
-use bugassist_exec::shape::Shape;
-use bugassist_subject::Test;
+use bugassist_ir::shape::Shape;
+use bugassist_project::Test;
 
 use super::{Attempt, Execution, Plan, Prober};
 

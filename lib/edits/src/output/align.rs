@@ -3,7 +3,7 @@
 //! This is a depth-first search with a bound. A slot is decided where it first prints, from what
 //! the expected output has there, and stays so for the rest of that test and for all others.
 
-use bugassist_exec::expected::Expected;
+use bugassist_vm::expected::Expected;
 
 use super::calls::{Calls, Slot, SlotKind, Text, Token, Value, render};
 use super::wording::{self, MAX_GROWTH};

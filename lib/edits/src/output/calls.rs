@@ -3,10 +3,10 @@
 use std::ops::Range;
 
 use bugassist_c::tree::{Expr, ExprKind};
-use bugassist_exec::component::SiteId;
-use bugassist_exec::interpret::{Run, Watch};
-use bugassist_exec::printf::{self, Class, Count, Piece};
-use bugassist_exec::roles::direct_callee;
+use bugassist_ir::component::SiteId;
+use bugassist_ir::roles::direct_callee;
+use bugassist_vm::printf::{self, Class, Count, Piece};
+use bugassist_vm::{Run, Watch};
 
 use super::literal::Literal;
 use crate::change::Change;

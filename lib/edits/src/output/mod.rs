@@ -11,9 +11,9 @@ mod wording;
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::{Expr, ExprKind, StatementKind};
-use bugassist_exec::interpret::Mode;
-use bugassist_exec::outcome::FaultKind;
-use bugassist_subject::Test;
+use bugassist_project::Test;
+use bugassist_vm::Mode;
+use bugassist_vm::outcome::FaultKind;
 
 use self::align::{Choices, Transcript};
 use self::calls::{Call, Calls, Recorder, Slot, SlotKind, Text, Token, Value};

@@ -1,8 +1,8 @@
 //! A slip in a string that is printed from a variable or a table, far from any output call.
 
 use bugassist_c::tree::{ExprKind, GlobalId, GlobalKind};
-use bugassist_exec::component::ComponentId;
-use bugassist_exec::outcome::FaultKind;
+use bugassist_ir::component::ComponentId;
+use bugassist_vm::outcome::FaultKind;
 
 use super::literal::Literal;
 use super::wording::is_respelling;

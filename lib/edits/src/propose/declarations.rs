@@ -4,8 +4,8 @@ use bugassist_c::source::Span;
 use bugassist_c::tree::{Expr, ExprKind, Initializer, Local, LocalId, StatementKind};
 use bugassist_c::types::Type;
 use bugassist_c::typing::{self, strip_implicit};
-use bugassist_exec::outcome::FaultKind;
-use bugassist_subject::Test;
+use bugassist_project::Test;
+use bugassist_vm::outcome::FaultKind;
 
 use super::formats::Formatted;
 use crate::change::Change;

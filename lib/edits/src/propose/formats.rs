@@ -5,7 +5,7 @@ use std::ops::Range;
 use bugassist_c::tree::{Expr, ExprKind};
 use bugassist_c::types::{IntKind, Type};
 use bugassist_c::typing::strip_implicit;
-use bugassist_exec::roles::direct_callee;
+use bugassist_ir::roles::direct_callee;
 
 use crate::edit::{Edit, Kind, replacing};
 use crate::output::literal::Literal;

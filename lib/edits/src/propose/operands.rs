@@ -2,7 +2,7 @@
 
 use bugassist_c::tree::{AssignForm, BinaryOp, Expr, ExprKind};
 use bugassist_c::typing;
-use bugassist_exec::roles::{FunctionRole, direct_callee};
+use bugassist_ir::roles::{FunctionRole, direct_callee};
 
 use super::operators::Written;
 use crate::edit::{Edit, Kind, quoted};

@@ -4,7 +4,7 @@ use bugassist_c::tree::BinaryOp::{self, *};
 use bugassist_c::tree::{AssignForm, Expr, ExprKind, UnaryOp};
 use bugassist_c::types::Type;
 use bugassist_c::typing::strip_implicit;
-use bugassist_exec::roles::FunctionRole;
+use bugassist_ir::roles::FunctionRole;
 
 use crate::edit::{Edit, Kind, quoted, replacing};
 use crate::fragment::{Fragment, Level, Operator, is_boolean, is_name, operator_between};

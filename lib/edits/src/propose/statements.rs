@@ -4,7 +4,7 @@ use bugassist_c::source::Span;
 use bugassist_c::tree::{AssignForm, BinaryOp, Expr, ExprKind, Statement, StatementKind};
 use bugassist_c::types::Type;
 use bugassist_c::typing;
-use bugassist_exec::roles::FunctionRole;
+use bugassist_ir::roles::FunctionRole;
 
 use crate::change::Change;
 use crate::edit::{Edit, Kind, quoted, replacing};

@@ -6,7 +6,7 @@ use bugassist_c::tree::BinaryOp::{self, *};
 use bugassist_c::tree::{ExprKind, UnaryOp};
 use bugassist_c::types::Type;
 use bugassist_c::typing;
-use bugassist_exec::shape::Shape;
+use bugassist_ir::shape::Shape;
 
 use crate::fragment::{Fragment, Operator, is_boolean};
 use crate::place::Place;

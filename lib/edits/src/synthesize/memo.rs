@@ -5,10 +5,10 @@
 
 use std::cell::Cell;
 
-use bugassist_exec::component::{ComponentId, SiteId};
-use bugassist_exec::interpret::{Mode, Run, Watch};
-use bugassist_exec::shape::{Shape, UNSET};
-use bugassist_subject::Test;
+use bugassist_ir::component::{ComponentId, SiteId};
+use bugassist_ir::shape::{Shape, UNSET};
+use bugassist_project::Test;
+use bugassist_vm::{Mode, Run, Watch};
 
 use super::atoms::{Atom, Atoms};
 use crate::trials::{Trials, Variant};

@@ -4,9 +4,9 @@
 //! just far enough, and the passing tests then say how much further it may go. A number that feeds
 //! the answer has one right value instead, which is found from how the answer moves with it.
 
-use bugassist_exec::interpret::{Mode, Unwatched};
-use bugassist_exec::shape::Shape;
-use bugassist_subject::Test;
+use bugassist_ir::shape::Shape;
+use bugassist_project::Test;
+use bugassist_vm::{Mode, Unwatched};
 
 use crate::edit::Edit;
 use crate::trials::Trials;

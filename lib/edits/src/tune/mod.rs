@@ -6,10 +6,10 @@ pub mod table;
 use bugassist_c::source::Macro;
 use bugassist_c::tree::{ExprKind, Written};
 use bugassist_c::types::{Length, Type};
-use bugassist_exec::component::SiteId;
-use bugassist_exec::interpret::{Mode, Run, Watch};
-use bugassist_exec::outcome::FaultKind;
-use bugassist_exec::shape::Shape;
+use bugassist_ir::component::SiteId;
+use bugassist_ir::shape::Shape;
+use bugassist_vm::outcome::FaultKind;
+use bugassist_vm::{Mode, Run, Watch};
 
 use self::dial::Dial;
 use crate::change::Change;

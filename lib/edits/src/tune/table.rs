@@ -2,9 +2,9 @@
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::{Constant, StaticValue};
-use bugassist_exec::component::ComponentId;
-use bugassist_exec::shape;
-use bugassist_exec::{Executable, StaticCell, pointer};
+use bugassist_ir::component::ComponentId;
+use bugassist_ir::shape;
+use bugassist_ir::{Executable, StaticCell, pointer};
 
 use super::dial::{Dial, REACH};
 use super::{kind_for, small_integer};

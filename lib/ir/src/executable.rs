@@ -1,0 +1,282 @@
+//! A program made ready to run: its code, its initial memory, its components.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+use bugassist_c::source::Error;
+use bugassist_c::tree::{Body, Function, FunctionId, Program};
+
+use crate::LoopId;
+use crate::code::{Callee, Input, Instr};
+use crate::component::{Component, ComponentId, Site, SiteId};
+use crate::generate::{Context, Tables, generate};
+use crate::native::Native;
+use crate::roles::Roles;
+use crate::shape;
+use crate::statics::{self, StaticCell};
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    pub entry: String,
+    pub check_overflow: bool,
+    /// Functions that the program does not define, and that may return anything.
+    pub havoc: Vec<String>,
+    /// Evaluate a call's arguments as CBMC does. gcc on x86-64 starts with the last.
+    pub left_to_right: bool,
+    pub limits: Limits,
+}
+
+impl Default for Settings {
+    fn default() -> Settings {
+        Settings {
+            entry: "main".to_owned(),
+            check_overflow: false,
+            havoc: Vec::new(),
+            left_to_right: false,
+            limits: Limits::default(),
+        }
+    }
+}
+
+impl Settings {
+    /// The indices of `count` arguments, in the order of their evaluation.
+    pub fn argument_order(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let left_to_right = self.left_to_right;
+        (0..count).map(move |index| if left_to_right { index } else { count - 1 - index })
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    pub steps: u64,
+    pub depth: u32,
+    /// In bytes, for all of the program's objects together.
+    pub memory: u64,
+    pub output: u64,
+}
+
+impl Default for Limits {
+    fn default() -> Limits {
+        Limits { steps: 200_000_000, depth: 200_000, memory: 256 << 20, output: 16 << 20 }
+    }
+}
+
+/// The code to run for each function, and changes to the initial memory. Cheap to clone and to vary.
+#[derive(Clone, Debug)]
+pub struct Image {
+    pub functions: Vec<Callee>,
+    /// Address, size and value.
+    pub patches: Vec<(u64, u8, u64)>,
+}
+
+#[derive(Debug)]
+pub struct Executable {
+    pub program: Program,
+    pub settings: Settings,
+    pub entry: FunctionId,
+    pub roles: Roles,
+    pub components: Vec<Component>,
+    pub sites: Vec<Site>,
+    /// In the order of their sites.
+    pub static_cells: Vec<StaticCell>,
+    /// The fastest code. It reports nothing to a watch.
+    pub plain: Image,
+    /// Code that reports every site.
+    pub watched: Image,
+    /// The entry function's parameters, unless it is `main`.
+    pub parameters: Vec<Arc<Input>>,
+    pub initial_bytes: Vec<Vec<u8>>,
+    /// For each function, the numbers of its first component and its first site, and its site count.
+    numbering: Vec<(u32, u32, usize)>,
+    /// Tells a machine whether its memory was laid out for this executable.
+    pub identity: u64,
+}
+
+impl Executable {
+    pub fn new(program: Program, settings: Settings) -> Result<Executable, Error> {
+        static IDENTITIES: AtomicU64 = AtomicU64::new(1);
+        let entry = find_entry(&program, &settings.entry)?;
+        let mut total: u64 = 0;
+        for global in &program.globals {
+            total = total.saturating_add(global.size);
+            if total > settings.limits.memory.min(i32::MAX as u64) {
+                let message = format!(
+                    "`{}` takes static memory past the limit of {} bytes (--max-memory)",
+                    global.name, settings.limits.memory
+                );
+                return Err(program.sources.error(global.written.declarator, message));
+            }
+        }
+        let roles = Roles::new(&program, &settings);
+        let context = Context { program: &program, roles: &roles, settings: &settings };
+        let mut tables = Tables::default();
+        let static_cells = statics::add_components(&program, &mut tables);
+        let (mut plain, mut watched, mut numbering) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, function) in program.functions.iter().enumerate() {
+            let id = FunctionId(index as u32);
+            let callee = |tables| match &function.body {
+                Some(body) => Callee::Code(Arc::new(generate(context, id, body, tables))),
+                None => Native::named(&function.name).map_or(Callee::Missing, Callee::Native),
+            };
+            let (first_component, first_site) = (tables.components.len(), tables.sites.len());
+            plain.push(callee(None));
+            watched.push(callee(Some(&mut tables)));
+            numbering.push((
+                first_component as u32,
+                first_site as u32,
+                tables.sites.len() - first_site,
+            ));
+        }
+        Ok(Executable {
+            entry,
+            components: tables.components,
+            sites: tables.sites,
+            static_cells,
+            plain: Image { functions: plain, patches: Vec::new() },
+            watched: Image { functions: watched, patches: Vec::new() },
+            parameters: parameters(&program, program.function(entry)),
+            initial_bytes: program
+                .globals
+                .iter()
+                .map(|global| statics::initial_bytes(&program, global))
+                .collect(),
+            numbering,
+            identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
+            roles,
+            program,
+            settings,
+        })
+    }
+
+    pub fn component(&self, id: ComponentId) -> &Component {
+        &self.components[id.0 as usize]
+    }
+
+    /// Whether the component is an initial value of static storage, which no run executes.
+    pub fn is_static(&self, id: ComponentId) -> bool {
+        // These are numbered before those of the first function.
+        self.numbering.first().is_none_or(|&(first_component, ..)| id.0 < first_component)
+    }
+
+    pub fn site(&self, id: SiteId) -> &Site {
+        &self.sites[id.0 as usize]
+    }
+
+    /// Whether neither the program nor the library defines the function.
+    pub fn is_missing(&self, function: FunctionId) -> bool {
+        matches!(self.plain.functions[function.0 as usize], Callee::Missing)
+    }
+
+    /// Every input that model checking may choose. A name can appear more than once.
+    pub fn inputs(&self) -> impl Iterator<Item = &Arc<Input>> {
+        let in_code = self.plain.functions.iter().flat_map(|callee| match callee {
+            Callee::Code(code) => code.inputs.as_slice(),
+            _ => &[],
+        });
+        self.parameters.iter().chain(in_code)
+    }
+
+    /// A function's loops, in the order in which they end. CBMC numbers them so too.
+    pub fn loops(&self, function: FunctionId) -> Vec<LoopId> {
+        let Callee::Code(code) = &self.watched.functions[function.0 as usize] else {
+            return Vec::new();
+        };
+        let counter_of = |(address, instr): (usize, &Instr)| match *instr {
+            Instr::Jump { target } if target as usize <= address => {
+                // A backward `goto` counts before it jumps, and a loop where the jump lands.
+                [address.saturating_sub(1), target as usize].into_iter().find_map(|at| {
+                    match code.instrs[at] {
+                        Instr::Iterate { counter } => Some(LoopId(function, counter.0)),
+                        _ => None,
+                    }
+                })
+            }
+            _ => None,
+        };
+        code.instrs.iter().enumerate().filter_map(counter_of).collect()
+    }
+
+    fn context(&self) -> Context<'_> {
+        Context { program: &self.program, roles: &self.roles, settings: &self.settings }
+    }
+
+    /// An image that reports the sites of `components`, and runs the other functions at full speed.
+    pub fn watching(&self, components: impl IntoIterator<Item = ComponentId>) -> Image {
+        let mut image = self.plain.clone();
+        for function in components.into_iter().filter_map(|id| self.component(id).function) {
+            image.functions[function.0 as usize] =
+                self.watched.functions[function.0 as usize].clone();
+        }
+        image
+    }
+
+    /// Makes `image` run `body` in place of the function's own.
+    pub fn replace_body(&self, image: &mut Image, function: FunctionId, body: &Body) {
+        image.functions[function.0 as usize] =
+            Callee::Code(Arc::new(generate(self.context(), function, body, None)));
+    }
+
+    /// Like `replace_body`, with code that reports under the numbers of the original's sites, so that
+    /// what an edit computes can serve as a witness. Does nothing, and gives false, if the sites differ.
+    pub fn replace_watched_body(
+        &self,
+        image: &mut Image,
+        function: FunctionId,
+        body: &Body,
+    ) -> bool {
+        let (first_component, first_site, count) = self.numbering[function.0 as usize];
+        let mut tables = Tables { first_component, first_site, ..Tables::default() };
+        let code = generate(self.context(), function, body, Some(&mut tables));
+        let original = &self.sites[first_site as usize..][..count];
+        let is_alike = |(a, b): (&Site, &Site)| {
+            (a.component, a.role, &a.leaves) == (b.component, b.role, &b.leaves)
+        };
+        let matches =
+            tables.sites.len() == count && tables.sites.iter().zip(original).all(is_alike);
+        if matches {
+            image.functions[function.0 as usize] = Callee::Code(Arc::new(code));
+        }
+        matches
+    }
+}
+
+impl Image {
+    /// Makes a static scalar start as `bits`.
+    pub fn set_initial(&mut self, cell: &StaticCell, bits: u64) {
+        self.patches.push((cell.address(), cell.shape.bytes(), bits));
+    }
+}
+
+fn find_entry(program: &Program, name: &str) -> Result<FunctionId, Error> {
+    let is_defined =
+        |function: &Function| function.body.is_some() && program.sources.is_user(function.span);
+    if let Some(index) =
+        program.functions.iter().position(|function| is_defined(function) && function.name == name)
+    {
+        return Ok(FunctionId(index as u32));
+    }
+    let defined: Vec<&str> = program
+        .functions
+        .iter()
+        .filter(|function| is_defined(function))
+        .map(|function| function.name.as_str())
+        .take(8)
+        .collect();
+    let hint = if defined.is_empty() {
+        String::new()
+    } else {
+        format!("; --function can name one of: {}", defined.join(", "))
+    };
+    Err(Error { message: format!("the program defines no function `{name}`{hint}"), place: None })
+}
+
+fn parameters(program: &Program, entry: &Function) -> Vec<Arc<Input>> {
+    let Some(body) = entry.body.as_ref().filter(|_| entry.name != "main") else {
+        return Vec::new();
+    };
+    let parameters = body.locals[..body.parameter_count].iter().map(|local| {
+        let leaves = shape::leaves(local.ty.pointee().unwrap_or(&local.ty), &program.records);
+        Arc::new(Input::new(local.name.clone(), &local.ty, leaves))
+    });
+    parameters.collect()
+}

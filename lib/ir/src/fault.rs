@@ -1,0 +1,63 @@
+//! The ways in which a run can fail.
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FaultKind {
+    WrongOutput,
+    WrongExit,
+    WrongReturn,
+    Assertion,
+    OutOfBounds,
+    NullPointer,
+    DanglingPointer,
+    FreedPointer,
+    InvalidPointer,
+    InvalidFree,
+    ReadOnly,
+    DivisionByZero,
+    Overflow,
+    BadFormat,
+    Abort,
+    StepLimit,
+    DepthLimit,
+    MemoryLimit,
+    OutputLimit,
+    /// The run left the inputs that the harness allows. No test may pass that way.
+    Assumption,
+    /// The run reached something that is not modelled, so nothing is known about the test.
+    Unsupported,
+}
+
+impl FaultKind {
+    /// As reports spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            FaultKind::WrongOutput => "wrong-output",
+            FaultKind::WrongExit => "wrong-exit",
+            FaultKind::WrongReturn => "wrong-return",
+            FaultKind::Assertion => "assertion",
+            FaultKind::OutOfBounds => "out-of-bounds",
+            FaultKind::NullPointer => "null-pointer",
+            FaultKind::DanglingPointer => "dangling-pointer",
+            FaultKind::FreedPointer => "freed-pointer",
+            FaultKind::InvalidPointer => "invalid-pointer",
+            FaultKind::InvalidFree => "invalid-free",
+            FaultKind::ReadOnly => "read-only",
+            FaultKind::DivisionByZero => "division-by-zero",
+            FaultKind::Overflow => "overflow",
+            FaultKind::BadFormat => "bad-format",
+            FaultKind::Abort => "abort",
+            FaultKind::StepLimit => "step-limit",
+            FaultKind::DepthLimit => "depth-limit",
+            FaultKind::MemoryLimit => "memory-limit",
+            FaultKind::OutputLimit => "output-limit",
+            FaultKind::Assumption => "assumption",
+            FaultKind::Unsupported => "unsupported",
+        }
+    }
+
+    /// Whether the run was cut off, and so says nothing about how long a correct run is.
+    pub fn is_runaway(self) -> bool {
+        use FaultKind::*;
+        matches!(self, StepLimit | DepthLimit | MemoryLimit | OutputLimit)
+    }
+}

@@ -1,0 +1,20 @@
+//! The register code of a typed C program, and its components: the pieces that may be wrong.
+//!
+//! The machine and the symbolic executor read this one code, so they cannot disagree on what C
+//! means. This crate knows nothing of how it is run.
+
+pub mod code;
+pub mod component;
+mod executable;
+mod fault;
+mod generate;
+pub mod native;
+pub mod pointer;
+pub mod roles;
+pub mod shape;
+mod statics;
+
+pub use code::{Input, LoopId};
+pub use executable::{Executable, Image, Limits, Settings};
+pub use fault::FaultKind;
+pub use statics::StaticCell;

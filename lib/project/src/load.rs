@@ -1,0 +1,162 @@
+//! From arguments to a subject: compile, gather the tests or find some, and run them.
+
+use std::path::Path;
+
+use bugassist_c::Options;
+use bugassist_cli::{Failure, STACK_BYTES};
+use bugassist_ir::Executable;
+use bugassist_vm::case::Case;
+use bugassist_vm::outcome::FaultKind;
+
+use crate::trust::Trusted;
+use crate::{Budget, Config, Subject, bounds, cases, check, line_ends, property, runs};
+
+const NO_STDIN_NOTE: &str =
+    "the program reads input, and was given none; give it some with --stdin or --tests";
+
+pub(crate) fn usage(error: impl ToString) -> Failure {
+    Failure::Usage(error.to_string())
+}
+
+pub(crate) fn build(options: &Options, config: &Config) -> Result<Executable, Failure> {
+    let mut program = bugassist_c::compile(options).map_err(usage)?;
+    property::keep_only(&mut program, &config.property)?;
+    Executable::new(program, config.settings()).map_err(usage)
+}
+
+impl Config {
+    /// Sizes the process's one thread pool. Only the first call counts.
+    pub fn start_threads(&self) {
+        let _ = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs.unwrap_or(0))
+            .stack_size(STACK_BYTES)
+            .build_global();
+    }
+}
+
+impl Subject {
+    pub fn load(config: &Config) -> Result<Subject, Failure> {
+        Subject::load_within(config, &Budget::default())
+    }
+
+    /// The caller can cancel all work on the subject through `budget`.
+    pub fn load_within(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
+        if let Some(path) = &config.cbmc_trace {
+            return crate::cbmc::load(config, path, budget);
+        }
+        let mut subject = Subject::compile(config, budget)?;
+        if !subject.config.reference.is_empty() {
+            let options =
+                Options { files: subject.config.reference.clone(), ..subject.options.clone() };
+            subject.reference = Some(build(&options, &subject.config)?);
+        }
+        let cases = match cases::gather(&mut subject)? {
+            cases::Given::Tests(cases) => cases,
+            cases::Given::Open(case) => {
+                let wanted = subject.config.counterexamples.unwrap_or(1);
+                let found = check::search(
+                    &subject.executable,
+                    &subject.config,
+                    &case,
+                    wanted,
+                    &subject.budget,
+                )?;
+                (subject.is_model_checked, subject.is_settled) = (true, found.is_settled());
+                subject.notes.extend(found.note(wanted));
+                if subject.executable.roles.reads_input() && subject.config.stdin.is_none() {
+                    subject.notes.push(NO_STDIN_NOTE.to_owned());
+                }
+                found.cases
+            }
+        };
+        subject.run(cases)?;
+        Ok(subject)
+    }
+
+    /// A subject with no tests yet.
+    pub fn compile(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
+        let config = config.clone().with_file()?;
+        if config.files.is_empty() && config.compile_commands.is_none() {
+            return Err(usage("no C file is named, here or in a bugassist.toml; try --help"));
+        }
+        config.start_threads();
+        let options = config.options();
+        let executable = build(&options, &config)?;
+        bounds::named_loops(&executable, &config)?;
+        let program = &executable.program;
+        let own = program.functions.iter().filter(|function| {
+            function.body.is_some()
+                && program.sources.is_user(function.span)
+                && config.havoc.contains(&function.name)
+        });
+        let notes = own
+            .map(|function| format!("--havoc {} is ignored: the program defines it", function.name))
+            .collect();
+        Ok(Subject {
+            trusted: Trusted::new(&executable.program, &config.trust)?,
+            budget: config.timeout.map_or_else(|| budget.clone(), |limit| budget.limited_to(limit)),
+            executable,
+            config,
+            options,
+            tests: Vec::new(),
+            notes,
+            is_settled: true,
+            is_one_by_one: false,
+            is_model_checked: false,
+            reference: None,
+        })
+    }
+
+    /// Refuses an output file that is one of the inputs: `ba-pipe f.c -o f.c` is an easy slip.
+    pub fn spare(&self, output: &Path) -> Result<(), Failure> {
+        let Config { tests, stdin, expect_stdout, cbmc_trace, compile_commands, .. } = &self.config;
+        let programs = [&self.executable].into_iter().chain(&self.reference);
+        let sources = programs.flat_map(|it| &it.program.sources.files).map(|file| &file.path);
+        let data =
+            [tests, stdin, expect_stdout, cbmc_trace, compile_commands].into_iter().flatten();
+        bugassist_cli::spare(output, sources.chain(data))
+    }
+
+    /// The program's files and flags, for storing.
+    pub fn bundle(&self) -> Result<bugassist_c::Bundle, Failure> {
+        bugassist_c::Bundle::of(&self.options, &self.executable.program.sources).map_err(usage)
+    }
+
+    /// Makes `cases` the tests. One that reaches what is not modelled is an error.
+    pub fn run(&mut self, cases: Vec<Case>) -> Result<(), Failure> {
+        let given = cases.len();
+        let (tests, note) = runs::run_all(self, cases);
+        self.tests = tests;
+        self.notes.extend(note);
+        if self.tests.len() < given {
+            if self.tests.is_empty() {
+                return Err(Failure::Limit(format!(
+                    "no test ran to its end: {}",
+                    self.budget.reason()
+                )));
+            }
+            self.notes.push(format!(
+                "{} of {given} tests were not run: {}",
+                given - self.tests.len(),
+                self.budget.reason()
+            ));
+            self.is_settled = false;
+        }
+        for test in &self.tests {
+            let Some(fault) = &test.outcome.fault else { continue };
+            let message = match fault.kind {
+                FaultKind::Unsupported => fault.message.clone(),
+                FaultKind::Assumption => {
+                    format!("the input of test `{}` breaks this assumption", test.case.name)
+                }
+                _ => continue,
+            };
+            return Err(match fault.stack.first() {
+                Some(&(_, span)) => usage(self.executable.program.sources.error(span, message)),
+                None => usage(message),
+            });
+        }
+        self.notes.extend(line_ends::check(self)?);
+        Ok(())
+    }
+}

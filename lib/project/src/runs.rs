@@ -1,0 +1,156 @@
+//! Runs a suite once, keeping how each test ends and which components it covers.
+
+use bugassist_ir::Executable;
+use bugassist_ir::component::ComponentId;
+use bugassist_vm::case::Case;
+use bugassist_vm::outcome::{FaultKind, Outcome};
+use bugassist_vm::{Machine, Mode, Run, Unwatched, Watch};
+use rayon::prelude::*;
+
+use crate::Subject;
+
+/// Nearly all tests end within this many steps. The others are looked at one by one.
+const FIRST_LIMIT: u64 = 3_000_000;
+/// When this many of those never end, the ones with larger inputs are taken not to end either:
+/// each would cost a second to make sure of, and a suite may have hundreds.
+const ENDLESS_SAMPLES: usize = 2;
+
+#[derive(Clone, Debug)]
+pub struct Test {
+    pub case: Case,
+    pub outcome: Outcome,
+    /// A variant of the program that needs more steps than this is taken not to pass.
+    pub step_limit: u64,
+    covered: Vec<u64>,
+}
+
+impl Test {
+    /// Whether the run executed the component. Static initialisers never count as executed.
+    pub fn covers(&self, component: ComponentId) -> bool {
+        self.covered[component.0 as usize / 64] >> (component.0 % 64) & 1 == 1
+    }
+
+    pub fn is_runaway(&self) -> bool {
+        self.outcome.kind().is_some_and(FaultKind::is_runaway)
+    }
+
+    /// For a second look, in case the fault makes every run of the suite skip most of its work.
+    pub fn patient_limit(&self, executable: &Executable) -> u64 {
+        self.step_limit.max(FIRST_LIMIT.min(executable.settings.limits.steps))
+    }
+
+    /// Runs `case` and notes what it covers.
+    pub fn run(machine: &mut Machine, executable: &Executable, case: Case, max_steps: u64) -> Test {
+        let mut coverage = Coverage(vec![0; executable.components.len().div_ceil(64)]);
+        let outcome = machine.run(
+            executable,
+            &executable.watched,
+            &case,
+            Mode { max_steps, is_trial: false },
+            &mut coverage,
+        );
+        let mut test = Test { case, outcome, step_limit: 0, covered: coverage.0 };
+        test.set_step_limit(executable, 0);
+        test
+    }
+
+    /// A correct run may be much longer than one that fails early, so a failing test also gets what
+    /// the longest run of the suite took, and time to read its input and print its output.
+    fn set_step_limit(&mut self, executable: &Executable, longest: u64) {
+        let Outcome { steps, steps_while_right, .. } = self.outcome;
+        let bytes = self.case.input_bytes()
+            + self.case.stdout.as_ref().map_or(0, |expected| expected.end());
+        let transfer = 200 * bytes as u64;
+        let limit = match (self.outcome.passed(), self.is_runaway()) {
+            (true, _) => 4 * steps + 5_000,
+            (false, false) => (8 * steps).max(2 * longest.min(100 * steps)).max(transfer) + 20_000,
+            (false, true) if steps_while_right < steps => {
+                (8 * steps_while_right).max(4 * longest).max(transfer) + 50_000
+            }
+            (false, true) => (4 * longest).max(transfer) + 100_000,
+        };
+        self.step_limit = limit.min(executable.settings.limits.steps);
+    }
+}
+
+struct Coverage(Vec<u64>);
+
+impl Watch for Coverage {
+    fn enter(&mut self, component: ComponentId, _: &Run) {
+        self.0[component.0 as usize / 64] |= 1 << (component.0 % 64);
+    }
+}
+
+/// Takes a test that reached the first limit up to the program's own.
+fn finish(executable: &Executable, mut test: Test) -> Test {
+    let mut machine = Machine::default();
+    let plain = machine.run(
+        executable,
+        &executable.plain,
+        &test.case,
+        Mode::full(executable),
+        &mut Unwatched,
+    );
+    if plain.kind() != Some(FaultKind::StepLimit) {
+        // Watched code takes more steps for the same work, and this run is known to end.
+        return Test::run(&mut machine, executable, test.case, u64::MAX);
+    }
+    test.outcome = plain;
+    test
+}
+
+/// Leaves out the tests that the budget left no time for. The note, if any, is on tests that were
+/// stopped early.
+pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option<String>) {
+    let Subject { executable, budget, .. } = subject;
+    let full = executable.settings.limits.steps;
+    let first = |machine: &mut Machine, case| {
+        (!budget.is_over()).then(|| Test::run(machine, executable, case, FIRST_LIMIT.min(full)))
+    };
+    let mut tests: Vec<Option<Test>> =
+        cases.into_par_iter().with_min_len(8).map_init(Machine::default, first).collect();
+
+    // A run whose output is already wrong has failed, however it would go on.
+    let is_open = |test: &Test| {
+        test.outcome.kind() == Some(FaultKind::StepLimit)
+            && test.outcome.steps_while_right == test.outcome.steps
+    };
+    let mut open: Vec<&mut Option<Test>> = tests
+        .iter_mut()
+        .filter(|test| full > FIRST_LIMIT && test.as_ref().is_some_and(is_open))
+        .collect();
+    open.sort_by_key(|test| test.as_ref().map(|test| test.case.input_bytes()));
+    let finish_all = |slots: &mut [&mut Option<Test>]| {
+        slots.par_iter_mut().for_each(|slot| {
+            **slot = slot.take().filter(|_| !budget.is_over()).map(|test| finish(executable, test));
+        })
+    };
+    let count = open.len().min(ENDLESS_SAMPLES);
+    let (samples, others) = open.split_at_mut(count);
+    finish_all(samples);
+    let is_endless = |test: &Test| test.outcome.kind() == Some(FaultKind::StepLimit);
+    let gives_up = !others.is_empty()
+        && subject.config.max_steps.is_none()
+        && samples.iter().all(|test| test.as_ref().is_some_and(is_endless));
+    let note = gives_up.then(|| {
+        format!(
+            "{ENDLESS_SAMPLES} tests did not end within {full} steps, so {} more with no smaller \
+             input {} stopped after {FIRST_LIMIT}; with --max-steps each gets the full limit",
+            others.len(),
+            if others.len() == 1 { "was" } else { "were" }
+        )
+    });
+    if !gives_up {
+        finish_all(others);
+    }
+
+    let mut tests: Vec<Test> = tests.into_iter().flatten().collect();
+    let longest = tests
+        .iter()
+        .filter(|test| !test.is_runaway())
+        .map(|test| test.outcome.steps)
+        .max()
+        .unwrap_or(0);
+    tests.iter_mut().for_each(|test| test.set_step_limit(executable, longest));
+    (tests, note)
+}

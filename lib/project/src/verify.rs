@@ -1,0 +1,72 @@
+//! The last word on a patch: its text is compiled afresh, and must pass everything.
+
+use std::path::PathBuf;
+
+use bugassist_c::Options;
+use bugassist_ir::Executable;
+use bugassist_vm::case::Case;
+use bugassist_vm::{Machine, Mode, Unwatched};
+use rayon::prelude::*;
+
+use crate::{Subject, check, load};
+
+pub enum Verdict {
+    /// With no tests given, `bound` says how far model checking found nothing.
+    Passes { bound: Option<String> },
+    /// `counterexample` is a new failing input, if model checking found one.
+    Fails { counterexample: Option<Case> },
+}
+
+impl Subject {
+    /// `patched` holds the new text of each changed file. `None` if it does not compile.
+    pub fn build(&self, patched: &[(PathBuf, String)]) -> Option<Executable> {
+        let kept = self
+            .options
+            .overlay
+            .iter()
+            .filter(|(path, _)| patched.iter().all(|(changed, _)| changed != path));
+        let options = Options {
+            overlay: patched.iter().chain(kept).cloned().collect(),
+            ..self.options.clone()
+        };
+        load::build(&options, &self.config).ok()
+    }
+
+    /// Builds `patched`, runs every test, and with no tests given looks for a failing input.
+    pub fn verify(&self, patched: &[(PathBuf, String)]) -> Verdict {
+        let Some(executable) = self.build(patched) else {
+            return Verdict::Fails { counterexample: None };
+        };
+        let passes = |machine: &mut Machine, test: &crate::Test| {
+            machine
+                .run(
+                    &executable,
+                    &executable.plain,
+                    &test.case,
+                    Mode::trial(4 * test.patient_limit(&executable)),
+                    &mut Unwatched,
+                )
+                .passed()
+        };
+        if !self
+            .tests
+            .par_iter()
+            .with_min_len(64)
+            .map_init(Machine::default, passes)
+            .all(|passed| passed)
+        {
+            return Verdict::Fails { counterexample: None };
+        }
+        if !self.tests.iter().any(|test| test.case.is_counterexample) && !self.is_model_checked {
+            return Verdict::Passes { bound: None };
+        }
+        let open = crate::cases::single_case(&executable, &self.config);
+        match open.and_then(|open| check::search(&executable, &self.config, &open, 1, &self.budget))
+        {
+            Ok(found) if found.cases.is_empty() => Verdict::Passes { bound: Some(found.bound()) },
+            found => Verdict::Fails {
+                counterexample: found.ok().and_then(|mut found| found.cases.pop()),
+            },
+        }
+    }
+}

@@ -1,0 +1,134 @@
+//! The library's native functions, on unknowns.
+
+use bugassist_logic::Terms;
+
+use crate::pages::Cell;
+use crate::state::{Returned, State};
+use crate::value::Value;
+use crate::{Executor, Flow};
+use bugassist_ir::native::{Math, Native};
+use bugassist_vm::memory::Owner;
+use bugassist_vm::numeral;
+
+/// Returns from a native that gives nothing, unless the path has ended.
+fn done(state: State, is_alive: bool) -> Flow<Returned> {
+    Ok(is_alive.then_some((state, Value::Known(0))))
+}
+
+impl Executor<'_> {
+    pub(crate) fn native(
+        &mut self,
+        state: State,
+        native: Native,
+        arguments: &[Value],
+    ) -> Flow<Returned> {
+        let needed_as_constants: &[usize] = match native {
+            Native::Free | Native::HeapSize | Native::File => &[0],
+            Native::Copy | Native::Fill => &[2],
+            Native::Print | Native::ParseFloat => &[0, 1],
+            Native::Format => &[1, 2, 3],
+            _ => &[],
+        };
+        self.split_arguments(
+            state,
+            arguments,
+            needed_as_constants,
+            &mut |executor, state, arguments| {
+                executor.native_on_constants(state, native, arguments)
+            },
+        )
+    }
+
+    fn native_on_constants(
+        &mut self,
+        mut state: State,
+        native: Native,
+        arguments: &[Value],
+    ) -> Flow<Returned> {
+        let known = |index: usize| arguments[index].known().unwrap_or(0);
+        match native {
+            Native::Alloc => {
+                let address =
+                    self.allocate(&mut state, arguments[0], Owner::Heap, known(1) != 0)?;
+                Ok(address.map(|address| (state, Value::Known(address))))
+            }
+            Native::Free if known(0) == 0 => done(state, true),
+            Native::Free => {
+                let Some(block) = self.heap_block(&state, known(0)) else { return Ok(None) };
+                state.pages.write(block.freed_cell(), &[Cell::known(1)]);
+                done(state, true)
+            }
+            Native::HeapSize => {
+                Ok(self.heap_block(&state, known(0)).map(|block| (state, block.size)))
+            }
+            Native::Copy => {
+                let is_alive = self.copy(&mut state, arguments[0], arguments[1], known(2))?;
+                done(state, is_alive)
+            }
+            Native::Copied => done(state, true),
+            Native::Fill => {
+                let is_alive = self.fill(&mut state, arguments[0], arguments[1], known(2))?;
+                done(state, is_alive)
+            }
+            Native::Exit => {
+                self.end_program(state, arguments[0], None);
+                Ok(None)
+            }
+            Native::Abort => {
+                self.fail_if(&state, Terms::TRUE);
+                Ok(None)
+            }
+            Native::Put => {
+                let is_alive = self.put(&mut state, arguments[0])?;
+                done(state, is_alive)
+            }
+            Native::Print => self.print(state, known(0), known(1)),
+            Native::Format => self.format_into(state, arguments[0], known(1), known(2), known(3)),
+            Native::ParseFloat => {
+                let Some(text) = self.string(&mut state, known(0), known(1) as usize)? else {
+                    return Ok(None);
+                };
+                let bits = match text.known() {
+                    Some(text) => Value::Known(numeral::parse_float(&text, known(2) != 0)),
+                    None => Value::Term(self.terms.variable(if known(2) != 0 { 32 } else { 64 })),
+                };
+                Ok(Some((state, bits)))
+            }
+            Native::File => {
+                let Some(name) = self.known_string(&mut state, known(0))? else { return Ok(None) };
+                let Some(index) = self.query.case.file_named(&name) else {
+                    return done(state, true);
+                };
+                let size = Value::Known(self.query.case.files[index].1.len() as u64);
+                let is_alive = self.store(&mut state, arguments[1], 4, size)?;
+                Ok(is_alive.then(|| (state, Value::Known(self.files[index]))))
+            }
+            Native::Math(math) => Ok(Some((state, self.math(math, arguments[0], arguments[1])))),
+        }
+    }
+
+    /// Exact for the arguments that the program has as written, which is with every variable at 0.
+    /// For others the result is any value, which allows too much. The replay decides.
+    fn approximate(&mut self, math: Math, a: Value, b: Value) -> Value {
+        let terms = [a, b].map(|argument| argument.term(self.terms, math.width()));
+        let as_written = self.terms.evaluate(|_| 0);
+        self.found.work += self.terms.len() as u64 / 4;
+        let [first, second] = terms.map(|term| as_written.get(term));
+        let (is_first, is_second) = (self.equals(a, first), self.equals(b, second));
+        let is_as_written = self.terms.and(is_first, is_second);
+        let any = Value::Term(self.terms.variable(math.width()));
+        Value::choose(self.terms, is_as_written, Value::Known(math.apply(first, second)), any)
+    }
+
+    fn math(&mut self, math: Math, a: Value, b: Value) -> Value {
+        let (Some(firsts), Some(seconds)) = (self.cases(a), self.cases(b)) else {
+            return self.approximate(math, a, b);
+        };
+        let pairs =
+            firsts.iter().flat_map(|first| seconds.iter().map(move |second| (*first, *second)));
+        let cases: Vec<_> =
+            pairs.map(|((p, a), (q, b))| (self.terms.and(p, q), math.apply(a, b))).collect();
+        let result = self.terms.from_cases(math.width(), &cases);
+        Value::of(self.terms, result)
+    }
+}

@@ -1,0 +1,228 @@
+//! The bytes of all objects on one path. Paths share the pages that neither has written, so a fork
+//! costs nothing and a merge looks only at what changed.
+
+use std::rc::Rc;
+
+use bugassist_logic::{TermId, Terms};
+
+use crate::value::Value;
+
+pub(crate) const PAGE: usize = 64;
+const CHUNK: usize = 32;
+
+/// One byte. It remembers the word that it was stored in, so that whole words come back and merge.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Cell {
+    /// The whole word, unless the byte is known.
+    word: Option<TermId>,
+    byte: u8,
+    index: u8,
+    word_bytes: u8,
+    /// On some path it may be uninitialised, without being one of model checking's inputs.
+    is_unchosen: bool,
+}
+
+impl Cell {
+    pub fn known(byte: u8) -> Cell {
+        Cell { word: None, byte, index: 0, word_bytes: 1, is_unchosen: false }
+    }
+
+    pub fn unset(is_unchosen: bool) -> Cell {
+        Cell { is_unchosen, ..Cell::known(bugassist_ir::shape::UNSET as u8) }
+    }
+}
+
+type Page = [Cell; PAGE];
+/// A page is `None` on a path that has not allocated it.
+type Chunk = [Option<Rc<Page>>; CHUNK];
+
+#[derive(Clone, Default)]
+pub(crate) struct Pages(Rc<Vec<Option<Rc<Chunk>>>>);
+
+/// The little-endian word that `cells` hold.
+pub(crate) fn join(terms: &mut Terms, cells: &[Cell]) -> Value {
+    let mut low: Option<TermId> = None;
+    if cells.iter().all(|cell| cell.word.is_none()) {
+        return Value::Known(
+            cells.iter().rev().fold(0, |bits, cell| bits << 8 | u64::from(cell.byte)),
+        );
+    }
+    for run in
+        cells.chunk_by(|a, b| a.word == b.word && (a.word.is_none() || a.index + 1 == b.index))
+    {
+        let width = 8 * run.len() as u8;
+        let part = match run[0].word {
+            Some(word)
+                if run.len() == usize::from(run[0].word_bytes) && run.len() == cells.len() =>
+            {
+                return Value::Term(word);
+            }
+            Some(word) => {
+                let whole = Value::Term(word).term(terms, 8 * run[0].word_bytes);
+                terms.extract(whole, 8 * run[0].index, width)
+            }
+            None => join(terms, run).term(terms, width),
+        };
+        low = Some(low.map_or(part, |low| terms.concat(part, low)));
+    }
+    low.map_or(Value::Known(0), |term| Value::of(terms, term))
+}
+
+/// Stores `value` as one word that fills `cells`.
+pub(crate) fn spread(terms: &mut Terms, value: Value, cells: &mut [Cell]) {
+    let word_bytes = cells.len() as u8;
+    let value = match value {
+        Value::Term(term) if terms.width(term) > 8 * word_bytes => {
+            let low = value.term(terms, 8 * word_bytes);
+            Value::of(terms, low)
+        }
+        _ => value,
+    };
+    for (index, cell) in (0..).zip(cells) {
+        let (word, byte) = match value {
+            Value::Known(bits) => (None, (bits >> (8 * index)) as u8),
+            Value::Term(term) => (Some(term), 0),
+        };
+        *cell = Cell { word, byte, index, word_bytes, is_unchosen: false };
+    }
+}
+
+/// Makes `cells` hold what `others` do wherever `condition` holds.
+pub(crate) fn blend(terms: &mut Terms, condition: TermId, others: &[Cell], cells: &mut [Cell]) {
+    let (mut at, mut done) = (0, 0);
+    while at < cells.len() {
+        let (own, other) = (cells[at], others[at]);
+        if own == other || (own.word.is_none() && other.word.is_none() && own.byte == other.byte) {
+            cells[at].is_unchosen |= other.is_unchosen;
+            at += 1;
+            continue;
+        }
+        let wider = if own.word_bytes >= other.word_bytes { own } else { other };
+        let start = at.saturating_sub(wider.index.into()).max(done);
+        let end = (at + usize::from(wider.word_bytes - wider.index)).min(cells.len());
+        let (then, otherwise) = (join(terms, &others[start..end]), join(terms, &cells[start..end]));
+        let chosen = Value::choose(terms, condition, then, otherwise);
+        let is_unchosen = any_unchosen(&others[start..end]) || any_unchosen(&cells[start..end]);
+        spread(terms, chosen, &mut cells[start..end]);
+        cells[start..end].iter_mut().for_each(|cell| cell.is_unchosen = is_unchosen);
+        (at, done) = (end, end);
+    }
+}
+
+fn any_unchosen(cells: &[Cell]) -> bool {
+    cells.iter().any(|cell| cell.is_unchosen)
+}
+
+impl Pages {
+    fn page(&self, number: usize) -> Option<&Page> {
+        self.0.get(number / CHUNK)?.as_ref()?[number % CHUNK].as_deref()
+    }
+
+    fn slot(&mut self, number: usize) -> &mut Option<Rc<Page>> {
+        let chunks = Rc::make_mut(&mut self.0);
+        if chunks.len() <= number / CHUNK {
+            chunks.resize(number / CHUNK + 1, None);
+        }
+        &mut Rc::make_mut(chunks[number / CHUNK].get_or_insert_default())[number % CHUNK]
+    }
+
+    /// Whether this path has allocated the cell at `at`.
+    pub fn has(&self, at: usize) -> bool {
+        self.page(at / PAGE).is_some()
+    }
+
+    /// Fills whole pages with one byte, or with `None` gives them up.
+    pub fn reset(&mut self, numbers: std::ops::Range<usize>, byte: Option<Cell>) {
+        let page = byte.map(|byte| Rc::new([byte; PAGE]));
+        numbers.for_each(|number| self.slot(number).clone_from(&page));
+    }
+
+    pub fn read(&self, mut at: usize, mut cells: &mut [Cell]) {
+        while !cells.is_empty() {
+            let (now, later) = cells.split_at_mut(cells.len().min(PAGE - at % PAGE));
+            match self.page(at / PAGE) {
+                Some(page) => now.copy_from_slice(&page[at % PAGE..][..now.len()]),
+                None => now.fill(Cell::known(0)),
+            }
+            at += now.len();
+            cells = later;
+        }
+    }
+
+    pub fn write(&mut self, mut at: usize, mut cells: &[Cell]) {
+        while !cells.is_empty() {
+            let (now, later) = cells.split_at(cells.len().min(PAGE - at % PAGE));
+            let page = self.slot(at / PAGE).get_or_insert_with(|| Rc::new([Cell::known(0); PAGE]));
+            Rc::make_mut(page)[at % PAGE..][..now.len()].copy_from_slice(now);
+            at += now.len();
+            cells = later;
+        }
+    }
+
+    pub fn load(&self, terms: &mut Terms, at: usize, bytes: u8) -> Value {
+        let cells = &mut [Cell::known(0); 8][..bytes.into()];
+        self.read(at, cells);
+        join(terms, cells)
+    }
+
+    pub fn store(&mut self, terms: &mut Terms, at: usize, bytes: u8, value: Value) {
+        let cells = &mut [Cell::known(0); 8][..bytes.into()];
+        spread(terms, value, cells);
+        self.write(at, cells);
+    }
+
+    /// Like `store`, where `condition` holds.
+    pub fn store_if(
+        &mut self,
+        terms: &mut Terms,
+        condition: TermId,
+        (at, bytes): (usize, u8),
+        value: Value,
+    ) {
+        let cells = &mut [Cell::known(0); 8][..bytes.into()];
+        self.read(at, cells);
+        let is_unchosen = condition != Terms::TRUE && any_unchosen(cells);
+        let old = join(terms, cells);
+        let new = Value::choose(terms, condition, value, old);
+        spread(terms, new, cells);
+        cells.iter_mut().for_each(|cell| cell.is_unchosen = is_unchosen);
+        self.write(at, cells);
+    }
+
+    pub fn is_unchosen(&self, at: usize, bytes: u8) -> bool {
+        let cells = &mut [Cell::known(0); 8][..bytes.into()];
+        self.read(at, cells);
+        any_unchosen(cells)
+    }
+
+    /// Takes `other`'s bytes wherever `condition` holds. Returns the work that it took.
+    pub fn merge(&mut self, terms: &mut Terms, condition: TermId, other: &Pages) -> u64 {
+        if Rc::ptr_eq(&self.0, &other.0) {
+            return 0;
+        }
+        let mut work = other.0.len() as u64;
+        for (chunk_number, theirs) in other.0.iter().enumerate() {
+            let Some(theirs) = theirs else { continue };
+            if self
+                .0
+                .get(chunk_number)
+                .and_then(Option::as_ref)
+                .is_some_and(|own| Rc::ptr_eq(own, theirs))
+            {
+                continue;
+            }
+            for (number, theirs) in (chunk_number * CHUNK..).zip(theirs.iter()) {
+                let Some(theirs) = theirs else { continue };
+                if self.page(number).is_some_and(|own| std::ptr::eq(own, &**theirs)) {
+                    continue;
+                }
+                match self.slot(number) {
+                    Some(own) => blend(terms, condition, &theirs[..], &mut Rc::make_mut(own)[..]),
+                    absent => *absent = Some(theirs.clone()),
+                }
+                work += 16;
+            }
+        }
+        work
+    }
+}

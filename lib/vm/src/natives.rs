@@ -1,0 +1,280 @@
+//! The library's native functions, in the interpreter: memory, formatted output and `math.h`.
+
+use crate::faults::Stop;
+use crate::memory::{Owner, Problem};
+use crate::numeral;
+use crate::outcome::FaultKind;
+use crate::printf::{self, Class, Conversion, Count, Piece};
+use crate::{Run, Watch};
+use bugassist_ir::code::{SLOT_BYTES, slot_class};
+use bugassist_ir::native::Native;
+use bugassist_ir::pointer::{self, ObjectId};
+
+impl Run<'_> {
+    /// Bulk work counts as steps too, so that the step limit bounds time.
+    pub(crate) const BYTES_PER_STEP: u64 = 64;
+    const TEXT_BYTES_PER_STEP: u64 = 4;
+
+    pub(crate) fn native(
+        &mut self,
+        native: Native,
+        [a, b, c, d]: [u64; 4],
+        watch: &mut dyn Watch,
+    ) -> Result<u64, Stop> {
+        match native {
+            Native::Alloc => return self.allocate(a, Owner::Heap, b != 0),
+            Native::Free if a == 0 => {}
+            Native::Free => {
+                self.heap_size(a)?;
+                self.machine.memory.release(ObjectId::of(a));
+            }
+            Native::HeapSize => return self.heap_size(a),
+            Native::Copy => self.copy(a, b, c, watch)?,
+            Native::Copied => self.warn_overlap(a, b, c),
+            Native::Fill => self.fill(a, b as u8, c)?,
+            Native::Exit => return Err(Stop::Exited(a as u8)),
+            Native::Abort => return Err(self.fatal(FaultKind::Abort, "abort() is called")),
+            Native::Put => self.print(|output| output.push(a as u8))?,
+            Native::Print => {
+                let text = self.format(a, b, None)?;
+                self.print(|output| output.extend_from_slice(&text))?;
+                return Ok(text.len() as u64);
+            }
+            Native::Format => {
+                let mut text = self.format(c, d, Some(a).filter(|_| b > 0))?;
+                let length = text.len() as u64;
+                self.steps += length / Self::TEXT_BYTES_PER_STEP;
+                if b > 0 {
+                    text.truncate(length.min(b - 1) as usize);
+                    text.push(0);
+                    self.machine
+                        .memory
+                        .write(a, &text)
+                        .map_err(|access| self.bad_access(access))?;
+                }
+                return Ok(length);
+            }
+            Native::ParseFloat => {
+                return Ok(numeral::parse_float(&self.string(a, b as usize)?, c != 0));
+            }
+            Native::File => {
+                let name = self.string(a, usize::MAX)?;
+                let Some(index) = self.case.file_named(&name) else { return Ok(0) };
+                let size = self.case.files[index].1.len() as u64;
+                self.machine.memory.store(b, 4, size).map_err(|access| self.bad_access(access))?;
+                return Ok(self.files[index]);
+            }
+            Native::Math(math) => return Ok(math.apply(a, b)),
+        }
+        Ok(0)
+    }
+
+    pub(crate) fn allocate(
+        &mut self,
+        size: u64,
+        owner: Owner,
+        is_zeroed: bool,
+    ) -> Result<u64, Stop> {
+        let total = self.machine.memory.used.saturating_add(size);
+        if total > self.executable.settings.limits.memory || size > i32::MAX as u64 {
+            return Err(self.limit(FaultKind::MemoryLimit));
+        }
+        // The system maps fresh pages for so large a block each time, which is far slower.
+        self.steps += if size > 32 << 20 { size / 4 } else { size / Self::BYTES_PER_STEP };
+        Ok(self.machine.memory.allocate(size as u32, owner, is_zeroed))
+    }
+
+    fn heap_size(&self, address: u64) -> Result<u64, Stop> {
+        let message = match self.machine.memory.problem(address) {
+            Problem::Live(object)
+                if object.owner == Owner::Heap && pointer::offset(address) == 0 =>
+            {
+                return Ok(object.size.into());
+            }
+            Problem::Freed => "the block has already been freed",
+            _ => "the pointer is not the start of a heap block",
+        };
+        Err(Stop::Check(
+            self.fault(FaultKind::InvalidFree, || format!("{message},{}", self.library_context())),
+        ))
+    }
+
+    pub(crate) fn copy(
+        &mut self,
+        to: u64,
+        from: u64,
+        size: u64,
+        watch: &mut dyn Watch,
+    ) -> Result<(), Stop> {
+        if size > 0 {
+            self.machine.memory.copy(to, from, size).map_err(|access| self.bad_access(access))?;
+            self.steps += size / Self::BYTES_PER_STEP;
+            watch.access(from, size, false);
+            watch.access(to, size, true);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn fill(&mut self, address: u64, byte: u8, size: u64) -> Result<(), Stop> {
+        if size > 0 {
+            self.machine
+                .memory
+                .fill(address, byte, size)
+                .map_err(|access| self.bad_access(access))?;
+            self.steps += size / Self::BYTES_PER_STEP;
+        }
+        Ok(())
+    }
+
+    pub(crate) fn print(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<(), Stop> {
+        let new = self.machine.output.len();
+        write(&mut self.machine.output);
+        self.steps += (self.machine.output.len() - new) as u64;
+        if self.progress.is_right() {
+            self.progress.advance(&self.machine.output, new);
+            if !self.progress.is_right() {
+                let fault = self.fault(FaultKind::WrongOutput, || "the output is wrong".to_owned());
+                if self.mode.is_trial {
+                    return Err(Stop::Fatal(fault));
+                }
+                self.first_wrong = Some((self.steps, *fault));
+            }
+        }
+        if self.machine.output.len() as u64 > self.executable.settings.limits.output {
+            return Err(self.limit(FaultKind::OutputLimit));
+        }
+        Ok(())
+    }
+
+    fn string(&mut self, address: u64, limit: usize) -> Result<Vec<u8>, Stop> {
+        let memory = &self.machine.memory;
+        let text = memory.string(address, limit).map(<[u8]>::to_vec);
+        // A string that runs off its object has most often passed a byte that was never set.
+        if let Some(unset) = memory.first_unset(address, text.as_ref().map_or(usize::MAX, Vec::len))
+        {
+            self.warn_unset(unset);
+        }
+        text.map_err(|access| self.bad_access(access))
+    }
+
+    fn warn_overlap(&mut self, to: u64, from: u64, size: u64) {
+        if ObjectId::of(to) == ObjectId::of(from) && to.abs_diff(from) < size {
+            self.warn(|run| {
+                (format!("source and destination overlap,{}", run.library_context()), None)
+            });
+        }
+    }
+
+    fn bad_format(&self, message: impl FnOnce() -> String) -> Stop {
+        Stop::Check(
+            self.fault(FaultKind::BadFormat, || {
+                format!("{},{}", message(), self.library_context())
+            }),
+        )
+    }
+
+    /// Takes the next extra argument, which must travel in the kind of register that `letter` reads.
+    fn next_argument(&mut self, slots: &mut u64, letter: u8, wanted: Class) -> Result<u64, Stop> {
+        let is_float = matches!(wanted, Class::Float | Class::LongDouble);
+        let load = |offset| {
+            self.machine.memory.load(pointer::add(*slots, offset), 8).map(|(value, _)| value)
+        };
+        let letter = letter as char;
+        let (Ok(value), Ok(class)) = (load(0), load(8)) else {
+            return Err(self.bad_format(|| format!("`%{letter}` has no argument")));
+        };
+        if (class == slot_class::DOUBLE) != is_float {
+            let given = if is_float { "is not floating-point" } else { "is floating-point" };
+            return Err(self.bad_format(|| format!("the argument of `%{letter}` {given}")));
+        }
+        if class == slot_class::RECORD {
+            return Err(
+                self.bad_format(|| format!("the argument of `%{letter}` is a struct or union"))
+            );
+        }
+        if class == slot_class::INT
+            && matches!(wanted, Class::Signed { bytes: 8 } | Class::Unsigned { bytes: 8 })
+        {
+            let message = || format!("`%l{letter}` takes 8 bytes, but its argument has only 4");
+            self.warn(|_| (message(), None));
+        }
+        *slots = pointer::add(*slots, SLOT_BYTES);
+        Ok(value)
+    }
+
+    /// `target` is where the text will go, if into memory.
+    fn format(
+        &mut self,
+        format: u64,
+        mut slots: u64,
+        target: Option<u64>,
+    ) -> Result<Vec<u8>, Stop> {
+        let format = self.string(format, usize::MAX)?;
+        let mut text = Vec::with_capacity(format.len() + 16);
+        for piece in printf::pieces(&format) {
+            match piece {
+                Piece::Text(bytes) => text.extend_from_slice(bytes),
+                Piece::Unsupported(name) => {
+                    return Err(
+                        self.fatal(FaultKind::Unsupported, &format!("{name} is not supported"))
+                    );
+                }
+                Piece::Invalid(bytes) => {
+                    return Err(self
+                        .bad_format(|| format!("`{}` is not a conversion", bytes.escape_ascii())));
+                }
+                Piece::Conversion(conversion) => {
+                    self.convert(conversion, &mut slots, &mut text, target)?
+                }
+            }
+        }
+        Ok(text)
+    }
+
+    fn convert(
+        &mut self,
+        mut conversion: Conversion,
+        slots: &mut u64,
+        text: &mut Vec<u8>,
+        target: Option<u64>,
+    ) -> Result<(), Stop> {
+        const INT: Class = Class::Signed { bytes: 4 };
+        if conversion.width == Count::Argument {
+            conversion = conversion.with_width(self.next_argument(slots, b'*', INT)? as i32);
+        }
+        if conversion.precision == Count::Argument {
+            conversion = conversion.with_precision(self.next_argument(slots, b'*', INT)? as i32);
+        }
+        let class = conversion.class();
+        let padding = [
+            conversion.width,
+            if class == Class::String { Count::None } else { conversion.precision },
+        ];
+        if padding.iter().any(|count| matches!(count, Count::Fixed(count) if *count as u64 > self.executable.settings.limits.output)) {
+            return Err(self.limit(FaultKind::OutputLimit));
+        }
+        let value = self.next_argument(slots, conversion.letter, class)?;
+        match class {
+            Class::Float => conversion.write_float(f64::from_bits(value), text),
+            Class::LongDouble => {
+                return Err(self.fatal(FaultKind::Unsupported, "long double is not supported"));
+            }
+            Class::String => {
+                let limit =
+                    if let Count::Fixed(limit) = conversion.precision { limit } else { usize::MAX };
+                // Appending with `sprintf(s, "%s...", s)` works in glibc, as it does here.
+                if let Some(target) = target.filter(|_| !text.is_empty()) {
+                    self.warn_overlap(target, value, text.len() as u64);
+                }
+                conversion.write_string(&self.string(value, limit)?, text);
+            }
+            Class::Count => self
+                .machine
+                .memory
+                .store(value, conversion.integer_bytes(), text.len() as u64)
+                .map_err(|access| self.bad_access(access))?,
+            _ => conversion.write_integer(value, text),
+        }
+        Ok(())
+    }
+}

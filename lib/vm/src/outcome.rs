@@ -1,0 +1,48 @@
+//! How a run ended.
+
+use bugassist_c::source::Span;
+use bugassist_c::tree::FunctionId;
+pub use bugassist_ir::FaultKind;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub kind: FaultKind,
+    /// Empty in a run that stops at the first wrong byte: searches make millions of those.
+    pub message: String,
+    /// The user's frames, innermost first.
+    pub stack: Vec<(FunctionId, Span)>,
+}
+
+/// A use of a value that the program never set, or that C does not define.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    pub message: String,
+    pub span: Span,
+    pub declaration: Option<Span>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    /// `None` if the test passes.
+    pub fault: Option<Fault>,
+    /// The exit code, if the program ended by itself.
+    pub exit: Option<u8>,
+    /// What the entry function returned, if it did.
+    pub result: Option<u64>,
+    pub steps: u64,
+    /// How much of the expected output was produced before anything went wrong.
+    pub matched: usize,
+    /// The steps taken before the first wrong byte, or in all if there was none.
+    pub steps_while_right: u64,
+    pub warnings: Vec<Warning>,
+}
+
+impl Outcome {
+    pub fn passed(&self) -> bool {
+        self.fault.is_none()
+    }
+
+    pub fn kind(&self) -> Option<FaultKind> {
+        self.fault.as_ref().map(|fault| fault.kind)
+    }
+}

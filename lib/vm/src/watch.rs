@@ -1,0 +1,149 @@
+//! How a caller looks into a run, and steers it.
+
+use bugassist_c::source::Span;
+use bugassist_c::tree::FunctionId;
+
+use bugassist_ir::LoopId;
+
+use crate::Run;
+use bugassist_ir::code::Reg;
+use bugassist_ir::component::{ComponentId, SiteId};
+use bugassist_ir::shape::Shape;
+
+/// What an output call does.
+pub enum Printing<'a> {
+    AsWritten,
+    Instead(&'a [u8]),
+    /// Whatever the expected output needs here. The run's output leaves it out.
+    Anything,
+}
+
+/// Only code of a watched image reports to its watch.
+pub trait Watch {
+    /// A failed check inside a relaxed component does not end the run.
+    fn is_relaxed(&self, _component: ComponentId) -> bool {
+        false
+    }
+
+    /// Whether no failed check or assertion ends the run.
+    fn runs_on(&self) -> bool {
+        false
+    }
+
+    fn enter(&mut self, _component: ComponentId, _run: &Run) {}
+
+    fn iterate(&mut self, _id: LoopId, _count: u64, _run: &Run) {}
+
+    /// Returns the value to go on with.
+    fn value(&mut self, _site: SiteId, value: u64, _run: &Run) -> u64 {
+        value
+    }
+
+    fn output(&mut self, _site: SiteId, _run: &Run) -> Printing<'_> {
+        Printing::AsWritten
+    }
+
+    /// Whether to call `access`.
+    fn wants_accesses(&self) -> bool {
+        false
+    }
+
+    fn access(&mut self, _address: u64, _size: u64, _is_write: bool) {}
+}
+
+/// Watches nothing.
+pub struct Unwatched;
+
+impl Watch for Unwatched {}
+
+impl Run<'_> {
+    pub fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    pub fn output(&self) -> &[u8] {
+        &self.machine.output
+    }
+
+    /// The string at `address`, without its terminator, if it can be read.
+    pub fn text_at(&self, address: u64) -> Option<&[u8]> {
+        self.machine.memory.string(address, usize::MAX).ok()
+    }
+
+    /// At a site that says how much input is consumed: the bytes that the call left of its last line.
+    pub fn rest_of_line(&self) -> u64 {
+        let memory = &self.machine.memory;
+        let rest = || {
+            let position = memory.load(self.stream, 4).ok()?.0;
+            let data = memory.load(bugassist_ir::pointer::add(self.stream, 8), 8).ok()?.0;
+            let from_last_read =
+                memory.object(data)?.bytes().get(position.checked_sub(1)? as usize..)?;
+            from_last_read.iter().position(|&byte| byte == b'\n')
+        };
+        rest().unwrap_or(0) as u64
+    }
+
+    /// How many bytes of standard input have been read.
+    pub fn input_position(&self) -> usize {
+        let stream = self.executable.roles.stdin.map(bugassist_ir::pointer::to_global);
+        let position = stream.and_then(|stream| self.machine.memory.load(stream, 4).ok());
+        position.map_or(0, |(position, _)| position as usize)
+    }
+
+    pub fn depth(&self) -> usize {
+        self.frames.len()
+    }
+
+    /// The iteration of the innermost running loop in watched code, counted from 1.
+    pub fn iteration(&self) -> Option<u32> {
+        self.frames.iter().rev().find_map(|frame| {
+            let counter = frame.origin().counter?;
+            Some(self.machine.registers[frame.base + counter.0 as usize] as u32)
+        })
+    }
+
+    /// The user's frames, innermost first. A runaway recursion shows only its two ends.
+    pub fn stack(&self) -> Vec<(FunctionId, Span)> {
+        const ENDS: usize = 12;
+        let count = self.frames.len();
+        let shown = (0..count.min(ENDS)).chain(count.saturating_sub(ENDS).max(ENDS)..count);
+        let frames =
+            shown.rev().map(|index| &self.frames[index]).filter(|frame| frame.code.is_user);
+        frames.map(|frame| (frame.code.function, frame.origin().span)).collect()
+    }
+
+    /// The values of the running function's scalar variables, and of the user's scalar globals.
+    pub fn variables(&self) -> Vec<(Shape, u64)> {
+        let program = &self.executable.program;
+        let memory = &self.machine.memory;
+        let initialised = |address, shape: Shape| {
+            memory.load(address, shape.bytes()).ok().filter(|(_, is_unset)| !is_unset)
+        };
+        let mut found = Vec::new();
+        if let Some(frame) = self.frames.last()
+            && let Some(body) = &program.function(frame.code.function).body
+        {
+            for (index, local) in body.locals.iter().enumerate() {
+                let Some(shape) = Shape::of(&local.ty, &program.records) else { continue };
+                let held = self.machine.registers[frame.base + Reg::FIRST_LOCAL as usize + index];
+                let value = if frame.code.in_memory[index] {
+                    initialised(held, shape).map(|(value, _)| value)
+                } else {
+                    Some(held)
+                };
+                found.extend(value.map(|value| (shape, value)));
+            }
+        }
+        for cell in self
+            .executable
+            .static_cells
+            .iter()
+            .filter(|cell| program.global(cell.global).ty.is_scalar())
+        {
+            found.extend(
+                initialised(cell.address(), cell.shape).map(|(value, _)| (cell.shape, value)),
+            );
+        }
+        found
+    }
+}
