@@ -3,7 +3,7 @@
 import argparse
 import json
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TextIO
 
@@ -47,6 +47,24 @@ class Context:
         tool = self.tool("ba-pipe")
         run = measure([[tool, source, "--tests", tests, "--format", "json", *flags]], self.scratch)
         return Report.of(run), run
+
+    def localize(self, case: corpus.Case, *flags: str) -> tuple[Report, Measurement]:
+        """Runs ba-pipe on a case of any corpus."""
+        project = case.project
+        if project is None:
+            return self.pipe(case.source, case.tests, *flags)
+        # A suite holds all its input, and older tools have no --files.
+        opened = [] if "--tests" in project.arguments else project.flags()
+        options = ["--format", "json", *opened, *flags]
+        run = measure([[self.tool("ba-pipe"), *options, *project.arguments]], project.folder)
+        return Report.of(run), run
+
+    def sides(self) -> list["Context"]:
+        """This context, and under --against one with the other tools."""
+        if self.options.against is None:
+            return [self]
+        other = argparse.Namespace(**(vars(self.options) | {"bin": self.options.against}))
+        return [self, replace(self, options=other)]
 
     def record(self, line: str, **fields: object) -> None:
         """Shows `line` under --verbose, and saves `fields` under --save."""

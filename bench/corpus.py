@@ -6,7 +6,20 @@ import shutil
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypedDict
+from typing import Any, TypedDict
+
+
+@dataclass(frozen=True)
+class Project:
+    """How a real project's own test program is run."""
+
+    tree: Path
+    folder: Path
+    arguments: tuple[str, ...]
+
+    def flags(self) -> list[str]:
+        has_oracle = {"--expect-stdout", "--tests"} & set(self.arguments)
+        return ["--files", str(self.tree), *([] if has_oracle else ["--expect-exit", "0"])]
 
 
 @dataclass(frozen=True)
@@ -21,10 +34,11 @@ class Case:
     kind: str
     first_failing: str | None
     ochiai_rank: float | None
+    project: Project | None = None
 
     @property
     def group(self) -> str:
-        """The program for Siemens, the year for C-Pack-IPAs."""
+        """The program or project; the year for C-Pack-IPAs."""
         return self.id.split("/")[0]
 
 
@@ -41,6 +55,9 @@ def read_cases(path: Path, corpus: Path) -> list[Case]:
     cases = []
     for line in path.read_text().splitlines():
         fields = json.loads(line)
+        if "arguments" in fields:
+            cases.append(project_case(fields, corpus / fields["id"]))
+            continue
         beside = path.parent / fields["tests"]
         kind = fields["kind"]
         cases.append(
@@ -56,6 +73,12 @@ def read_cases(path: Path, corpus: Path) -> list[Case]:
             )
         )
     return cases
+
+
+def project_case(fields: dict[str, Any], tree: Path) -> Case:
+    project = Project(tree, tree / fields["folder"], tuple(fields["arguments"]))
+    file, lines = fields["fault_file"], frozenset(fields["fault_lines"])
+    return Case(fields["id"], tree / file, tree, file, lines, fields["kind"], None, None, project)
 
 
 def copy_program(case: Case, folder: Path) -> Path:

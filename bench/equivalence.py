@@ -1,45 +1,41 @@
-"""Compares a patched tcas with the original on seeded random inputs, in native builds."""
+"""Compares a patched tcas with the original on seeded random inputs, in the tools' own machine."""
 
 import random
 import re
 from pathlib import Path
 
-import native
-from corpus import Case, Test, original_of, read_tests
+from context import Context, SetupError
+from corpus import Case, Test, original_of, read_tests, write_tests
+from report import Report
 
-DRIVER = Path(__file__).resolve().parent / "programs" / "driver.c"
 ARGUMENTS = 12
 
 
 class Judge:
     INPUTS = 100_000
 
-    def __init__(self, case: Case, scratch: Path) -> None:
-        self.scratch = scratch
-        self.inputs = Test(stdin=random_inputs(case, self.INPUTS))
-        self.expected = self.outputs(original_of(case))
-        self.defined = sum(is_defined(output) for output in self.expected)
+    def __init__(self, context: Context, case: Case) -> None:
+        self.context = context
+        self.original = original_of(case)
+        rows = enumerate(random_inputs(case, self.INPUTS))
+        tests = (Test(name=str(number), args=row) for number, row in rows)
+        self.inputs = write_tests(context.scratch / "random.jsonl", tests)
+        self.defined = self.compare(self.original).count("passed")
 
     def disagreements(self, patched: Path) -> int:
         """On how many of the inputs for which the original is defined the two differ."""
-        pairs = zip(self.expected, self.outputs(patched))
-        agreed = sum(is_defined(expected) and expected == actual for expected, actual in pairs)
-        return self.defined - agreed
+        return self.defined - self.compare(patched).count("passed")
 
-    def outputs(self, source: Path) -> list[bytes]:
-        renamed = ["-Dmain=subject_main", "-Dexit=subject_exit"]
-        trapping = ["-fsanitize=undefined", "-fsanitize-undefined-trap-on-error"]
-        subject = native.build(self.scratch / "subject.o", "-c", *renamed, *trapping, source)
-        driver = native.build(self.scratch / "driver", DRIVER, subject)
-        done = native.run(driver, self.inputs, seconds=60)
-        return done.stdout.split(b"\f")[:-1] if done else []
+    def compare(self, source: Path) -> Report:
+        """The tool leaves out the inputs on which the reference fails a check."""
+        flags = ["--run-only", "--check", "overflow", "--reference", str(self.original)]
+        report, _ = self.context.pipe(source, self.inputs, *flags)
+        if report.error:
+            raise SetupError(f"{source}: {report.error}")
+        return report
 
 
-def is_defined(output: bytes) -> bool:
-    return not output.endswith(b"undefined")
-
-
-def random_inputs(case: Case, count: int) -> str:
+def random_inputs(case: Case, count: int) -> list[list[str]]:
     """Draws each argument on its own: from the suite's values, near a constant, or from the range.
 
     Uniform values alone would nearly never meet a boundary or get past the program's first guard.
@@ -61,4 +57,4 @@ def random_inputs(case: Case, count: int) -> str:
         generator.shuffle(values)
         return values
 
-    return "".join(" ".join(map(str, row)) + "\n" for row in zip(*map(draw, columns)))
+    return [list(map(str, row)) for row in zip(*map(draw, columns))]

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-import native
 from context import Context, SetupError
 from corpus import Case, Test, read_tests, write_tests
 
@@ -11,24 +10,10 @@ def first_failing(context: Context, case: Case) -> Test:
     tests = read_tests(case.tests)
     if case.first_failing:
         return next(test for test in tests if test["name"] == case.first_failing)
-    program = native.build(context.scratch / "faulty", case.source)
-    # What an uninitialised variable holds differs between machines, so the build may pass here.
-    found = next((test for test in tests if not native.passes(program, test)), None)
-    return found or next(interpreted_failures(context, case), tests[0])
+    return next(all_failing(context, case), tests[0])
 
 
-def all_failing(context: Context, case: Case) -> list[Test]:
-    """The tests that fail both in the interpreter and in a native build.
-
-    Asking the interpreter first saves starting a process for each of the many tests that pass.
-    """
-    program = native.build(context.scratch / "faulty", case.source)
-    suspects = interpreted_failures(context, case)
-    confirmed = [test for test in suspects if not native.passes(program, test)]
-    return confirmed or [first_failing(context, case)]
-
-
-def interpreted_failures(context: Context, case: Case) -> Iterator[Test]:
+def all_failing(context: Context, case: Case) -> Iterator[Test]:
     """A report names only the first few failures, so this asks again about the tests after them."""
     left = read_tests(case.tests)
     while left:

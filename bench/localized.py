@@ -1,14 +1,14 @@
 """One scored run of fault localization, and the figures that several modes draw from such runs."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from statistics import mean
+from statistics import mean, median
 
 from context import Context
 from corpus import Case
 from process import Measurement
 from report import Report
-from table import Row, costs, share
+from table import Row, costs, share, show_groups
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Localized:
     lone_lines: int
     complete: bool
     failed: bool
+    report: Report
 
 
 def score(
@@ -43,9 +44,20 @@ def score(
         error=report.error,
         report=report.fields,
     )
-    return Localized(
-        case, run, rank, diagnosed, report.lone_lines(), report.complete, bool(report.error)
-    )
+    lone_lines, failed = report.lone_lines(), bool(report.error)
+    return Localized(case, run, rank, diagnosed, lone_lines, report.complete, failed, report)
+
+
+def show_sides(
+    sides: Sequence[Sequence[Localized]], figures: Callable[[Sequence[Localized]], Row]
+) -> None:
+    """One table, or under --against both, and how many times as fast the first tools are."""
+    show_groups(sides[0], figures)
+    for other in sides[1:]:
+        print("\nAgainst:\n")
+        show_groups(other, figures)
+        ours, theirs = (median(each.run.seconds for each in side) for side in (sides[0], other))
+        print(f"\nThe median is {theirs / ours:.1f} times as fast.")
 
 
 def within(ranks: Sequence[float | None], limit: int) -> int:

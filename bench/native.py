@@ -1,4 +1,4 @@
-"""Builds and runs programs with the system's C compiler, as an independent judge."""
+"""Builds and runs our own and generated programs with the system's C compiler, as a judge."""
 
 import os
 import subprocess

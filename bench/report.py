@@ -74,4 +74,4 @@ def lines_of(place: dict[str, Any]) -> list[Line]:
 
 
 def is_fault(case: Case, line: Line) -> bool:
-    return line[0] == case.fault_file and line[1] in case.fault_lines
+    return line[0] == Path(case.fault_file).name and line[1] in case.fault_lines

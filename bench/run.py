@@ -18,6 +18,7 @@ from modes import (
     editor,
     growth,
     pipeline,
+    projects,
     repair,
     single,
     suite,
@@ -27,6 +28,7 @@ Mode = Callable[[Context], None]
 
 ON_CORPUS: dict[str, tuple[Mode, str]] = {
     "suite": (suite.run, "rank of the fault, given the whole suite"),
+    "projects": (projects.run, "the same in real projects, given their own test programs"),
     "single": (single.run, "ba-pipe given one failing test"),
     "pipeline": (pipeline.run, "ba-encode | ba-solve | ba-map, one failing test a run"),
     "repair": (repair.run, "ba-repair, with each patch applied and checked again"),
@@ -55,6 +57,7 @@ def parser() -> argparse.ArgumentParser:
         mode.add_argument(
             "--bin", type=Path, default=release, metavar="DIR", help="folder of the built tools"
         )
+        mode.add_argument("--against", type=Path, metavar="DIR", help="other tools, side by side")
         mode.add_argument("--only", default="", metavar="REGEX", help="cases whose id matches")
         mode.add_argument("--verbose", action="store_true", help="one line for each case")
         mode.add_argument("--save", type=Path, metavar="FILE.jsonl", help="one record for each run")

@@ -29,5 +29,5 @@ def run(context: Context) -> None:
     rows: list[Row] = []
     for flags in settings:
         name: Row = {"Setting": f"`{' '.join(flags)}`" if flags else "default"}
-        rows.append(name | ranking_figures(localize(context, *flags)))
+        rows.append(name | ranking_figures(localize(context, *flags)[0]))
     show(rows)

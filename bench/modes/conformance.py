@@ -1,24 +1,22 @@
-"""Whether `ba-pipe --run-only` agrees with the system's compiler on a corpus's correct programs."""
+"""Whether `ba-pipe --run-only` gives the expected output on a corpus's correct programs."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
-import native
 from context import Context, SetupError
-from corpus import Test, original_of, read_cases, read_tests, write_tests
+from corpus import Test, original_of, read_cases, write_tests
 from process import Measurement
 from report import Report
-from table import Row, costs, share, show
+from table import Row, costs, show
 
 
 class Verdict(Enum):
     PASSES = "Pass"
-    TRUE_ERROR = "True error"
-    """A failed check that the sanitizers confirm, or a use of uninitialised memory."""
-    AS_NATIVE = "Fails natively too"
-    FLAGGED = "Refused or flagged"
+    FLAGGED = "Flagged"
+    """A failed run-time check, or wrong output after a warning such as an uninitialised read."""
+    REFUSED = "Refused"
     UNFLAGGED = "Wrong, unflagged"
 
 
@@ -57,31 +55,13 @@ def programs(context: Context) -> Iterator[Program]:
             yield Program(group, group, original_of(case), case.tests)
 
 
-def judge(context: Context, program: Program, report: Report, run: Measurement) -> Verdict:
+def judge(report: Report, run: Measurement) -> Verdict:
     if report.passes:
         return Verdict.PASSES
     if report.error:
-        return Verdict.FLAGGED if run.code in (2, 3) and run.stderr else Verdict.UNFLAGGED
-    tests = {test["name"]: test for test in read_tests(program.tests)}
-    failures = report.entries("failures")
-    wrong = [tests[each["test"]] for each in failures if each["kind"].startswith("wrong-")]
-    checked = [tests[each["test"]] for each in failures if not each["kind"].startswith("wrong-")]
-    warnings = [warning["message"] for warning in report.entries("warnings")]
-    if wrong and not any("uninitialised" in warning for warning in warnings):
-        built = native.build(context.scratch / "native", program.source)
-        if any(native.passes(built, test) for test in wrong):
-            return Verdict.FLAGGED if warnings else Verdict.UNFLAGGED
-        return Verdict.AS_NATIVE
-    if any("uninitialised" in warning for warning in warnings):
-        return Verdict.TRUE_ERROR
-    sanitized = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
-    built = native.build(context.scratch / "native", *sanitized, program.source)
-    runs = [native.run(built, test) for test in checked]
-    if any(
-        done and (b"Sanitizer" in done.stderr or b"runtime error" in done.stderr) for done in runs
-    ):
-        return Verdict.TRUE_ERROR
-    return Verdict.FLAGGED
+        return Verdict.REFUSED if run.code in (2, 3) and run.stderr else Verdict.UNFLAGGED
+    is_wrong = any(each["kind"].startswith("wrong-") for each in report.entries("failures"))
+    return Verdict.UNFLAGGED if is_wrong and not report.entries("warnings") else Verdict.FLAGGED
 
 
 def message(report: Report) -> str:
@@ -95,10 +75,8 @@ def message(report: Report) -> str:
 
 def figures(results: Sequence[Result]) -> Row:
     verdicts = [result.verdict for result in results]
-    right = verdicts.count(Verdict.PASSES) + verdicts.count(Verdict.TRUE_ERROR)
     return {
         "Programs": len(results),
-        "Right": share(right, len(results)),
         **{verdict.value: verdicts.count(verdict) for verdict in Verdict},
         "Tests passed": sum(result.report.count("passed") for result in results),
         "Tests failed": sum(result.report.count("failed") for result in results),
@@ -112,7 +90,7 @@ def run(context: Context) -> None:
         if not context.selects(program.name):
             continue
         report, measured = context.pipe(program.source, program.tests, "--run-only", *context.flags)
-        verdict = judge(context, program, report, measured)
+        verdict = judge(report, measured)
         line = f"{program.name}: {verdict.value}: {measured.seconds:.3f} s: {message(report)}"
         context.record(
             line,

@@ -29,7 +29,7 @@ class Attempt:
 def run(context: Context) -> None:
     cases = context.cases()
     tcas = next((case for case in cases if case.group == "tcas"), None)
-    judge = Judge(tcas, context.scratch) if tcas else None
+    judge = Judge(context, tcas) if tcas else None
     attempts = [attempt(context, case, judge if case.group == "tcas" else None) for case in cases]
     show_groups(attempts, figures)
     if judge:
