@@ -185,7 +185,6 @@ fn what_is_not_modelled_is_refused_by_name_and_place() {
         ),
         ("threads.h", "thrd_yield();", "multithreading (`thrd_yield`)"),
         ("signal.h", "signal(SIGINT, SIG_IGN);", "signal handling (`signal`)"),
-        ("setjmp.h", "jmp_buf place; setjmp(place);", "setjmp"),
         ("stddef.h", "__asm__(\"nop\");", "inline assembly"),
         ("stddef.h", "long double wide = argc; return wide > 1;", "long double"),
         ("stdio.h", "printf(\"%1$d\", 1);", "a numbered argument in a format"),

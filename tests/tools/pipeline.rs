@@ -110,7 +110,7 @@ int main(int argc, char **argv) {
 fn bad_input_is_placed_and_each_later_stage_says_one_line() {
     let scratch = Scratch::with_examples();
     scratch.write("syntax.c", "int main(void) {\n    int x = ;\n}\n");
-    scratch.write("jump.c", "#include <setjmp.h>\njmp_buf b;\nint main(void) { setjmp(b); }\n");
+    scratch.write("jump.c", "#include <unistd.h>\n\nint main(void) { fork(); }\n");
     scratch.write("tests.jsonl", "{\"stdout\": \"\"}\n{\"stdin\": 5}\n");
     scratch.write("broken.wcnf", "p wcnf 2 1 5\n5 1 x 0\n");
     for (arguments, message) in [

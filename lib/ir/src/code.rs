@@ -225,6 +225,21 @@ pub enum Instr {
     },
 }
 
+impl Instr {
+    /// Whether it is there for a watch's sake.
+    pub fn is_report(self) -> bool {
+        matches!(
+            self,
+            Instr::Enter { .. }
+                | Instr::Iterate { .. }
+                | Instr::Relax { .. }
+                | Instr::RelaxMemory { .. }
+                | Instr::RelaxPosition { .. }
+                | Instr::Output { .. }
+        )
+    }
+}
+
 #[derive(Clone, Debug)]
 pub struct CallSite {
     pub callee: Operand,

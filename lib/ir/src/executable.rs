@@ -61,6 +61,26 @@ impl Default for Limits {
     }
 }
 
+/// Says when all work on a program is to end. Every run polls it.
+#[derive(Clone, Default)]
+pub struct Interrupt(Option<Arc<dyn Fn() -> bool + Send + Sync>>);
+
+impl Interrupt {
+    pub fn when(is_due: Arc<dyn Fn() -> bool + Send + Sync>) -> Interrupt {
+        Interrupt(Some(is_due))
+    }
+
+    pub fn is_due(&self) -> bool {
+        self.0.as_ref().is_some_and(|is_due| is_due())
+    }
+}
+
+impl std::fmt::Debug for Interrupt {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Interrupt")
+    }
+}
+
 /// The code to run for each function, and changes to the initial memory. Cheap to clone and to vary.
 #[derive(Clone, Debug)]
 pub struct Image {
@@ -90,6 +110,7 @@ pub struct Executable {
     numbering: Vec<(u32, u32, usize)>,
     /// Tells a machine whether its memory was laid out for this executable.
     pub identity: u64,
+    pub interrupt: Interrupt,
 }
 
 impl Executable {
@@ -142,6 +163,7 @@ impl Executable {
                 .collect(),
             numbering,
             identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
+            interrupt: Interrupt::default(),
             roles,
             program,
             settings,

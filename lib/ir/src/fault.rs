@@ -17,6 +17,10 @@ pub enum FaultKind {
     Overflow,
     BadFormat,
     Abort,
+    /// A `longjmp` to a function that has returned, or through a buffer that was never set.
+    InvalidJump,
+    /// Every thread waits for another.
+    Deadlock,
     StepLimit,
     DepthLimit,
     MemoryLimit,
@@ -25,6 +29,9 @@ pub enum FaultKind {
     Assumption,
     /// The run reached something that is not modelled, so nothing is known about the test.
     Unsupported,
+    /// The time ran out, the user interrupted, or the watch had seen enough. The test has neither
+    /// passed nor failed.
+    Interrupted,
 }
 
 impl FaultKind {
@@ -46,12 +53,15 @@ impl FaultKind {
             FaultKind::Overflow => "overflow",
             FaultKind::BadFormat => "bad-format",
             FaultKind::Abort => "abort",
+            FaultKind::InvalidJump => "invalid-jump",
+            FaultKind::Deadlock => "deadlock",
             FaultKind::StepLimit => "step-limit",
             FaultKind::DepthLimit => "depth-limit",
             FaultKind::MemoryLimit => "memory-limit",
             FaultKind::OutputLimit => "output-limit",
             FaultKind::Assumption => "assumption",
             FaultKind::Unsupported => "unsupported",
+            FaultKind::Interrupted => "interrupted",
         }
     }
 

@@ -5,6 +5,7 @@
 
 pub mod code;
 pub mod component;
+pub mod control;
 mod executable;
 mod fault;
 mod generate;
@@ -15,6 +16,6 @@ pub mod shape;
 mod statics;
 
 pub use code::{Input, LoopId};
-pub use executable::{Executable, Image, Limits, Settings};
+pub use executable::{Executable, Image, Interrupt, Limits, Settings};
 pub use fault::FaultKind;
 pub use statics::StaticCell;

@@ -1,5 +1,7 @@
 //! The few library functions that are not written in C.
 
+use crate::control::Control;
+
 #[derive(Clone, Copy, Debug)]
 pub enum Native {
     Alloc,
@@ -17,6 +19,8 @@ pub enum Native {
     ParseFloat,
     File,
     Math(Math),
+    /// Called by its public name, with no C around it, because it acts on its caller's frame.
+    Control(Control),
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -73,6 +77,9 @@ math_library! {
 
 impl Native {
     pub fn named(name: &str) -> Option<Native> {
+        if let Some(control) = Control::named(name) {
+            return Some(Native::Control(control));
+        }
         Some(match name.strip_prefix("__ba_")? {
             "alloc" => Native::Alloc,
             "free" => Native::Free,

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use bugassist_c::Options;
 use bugassist_cli::{Failure, STACK_BYTES};
-use bugassist_ir::Executable;
+use bugassist_ir::{Executable, Interrupt};
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
 
@@ -48,7 +48,9 @@ impl Subject {
         if !subject.config.reference.is_empty() {
             let options =
                 Options { files: subject.config.reference.clone(), ..subject.options.clone() };
-            subject.reference = Some(build(&options, &subject.config)?);
+            let mut reference = build(&options, &subject.config)?;
+            reference.interrupt = subject.executable.interrupt.clone();
+            subject.reference = Some(reference);
         }
         let cases = match cases::gather(&mut subject)? {
             cases::Given::Tests(cases) => cases,
@@ -81,7 +83,10 @@ impl Subject {
         }
         config.start_threads();
         let options = config.options();
-        let executable = build(&options, &config)?;
+        let budget =
+            config.timeout.map_or_else(|| budget.clone(), |limit| budget.limited_to(limit));
+        let mut executable = build(&options, &config)?;
+        executable.interrupt = Interrupt::when(budget.stop());
         bounds::named_loops(&executable, &config)?;
         let program = &executable.program;
         let own = program.functions.iter().filter(|function| {
@@ -94,7 +99,7 @@ impl Subject {
             .collect();
         Ok(Subject {
             trusted: Trusted::new(&executable.program, &config.trust)?,
-            budget: config.timeout.map_or_else(|| budget.clone(), |limit| budget.limited_to(limit)),
+            budget,
             executable,
             config,
             options,

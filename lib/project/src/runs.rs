@@ -91,7 +91,7 @@ fn finish(executable: &Executable, mut test: Test) -> Test {
         Mode::full(executable),
         &mut Unwatched,
     );
-    if plain.kind() != Some(FaultKind::StepLimit) {
+    if !matches!(plain.kind(), Some(FaultKind::StepLimit | FaultKind::Interrupted)) {
         // Watched code takes more steps for the same work, and this run is known to end.
         return Test::run(&mut machine, executable, test.case, u64::MAX);
     }
@@ -145,6 +145,7 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
     }
 
     let mut tests: Vec<Test> = tests.into_iter().flatten().collect();
+    tests.retain(|test| test.outcome.kind() != Some(FaultKind::Interrupted));
     let longest = tests
         .iter()
         .filter(|test| !test.is_runaway())

@@ -103,6 +103,10 @@ impl Executor<'_> {
                 let is_alive = self.store(&mut state, arguments[1], 4, size)?;
                 Ok(is_alive.then(|| (state, Value::Known(self.files[index]))))
             }
+            Native::Control(_) => {
+                self.refuse(&mut state);
+                Ok(None)
+            }
             Native::Math(math) => Ok(Some((state, self.math(math, arguments[0], arguments[1])))),
         }
     }

@@ -50,6 +50,7 @@ impl Run<'_> {
                 "the program takes more than {} bytes of memory (--max-memory)",
                 limits.memory
             ),
+            FaultKind::Interrupted => "the run was stopped before its end".to_owned(),
             FaultKind::OutputLimit => {
                 format!("the program prints more than {} bytes (--max-output)", limits.output)
             }
@@ -64,7 +65,6 @@ impl Run<'_> {
     pub(crate) fn missing(&self, function: FunctionId) -> Stop {
         let name = &self.executable.program.function(function).name;
         let feature = match name.trim_start_matches('_') {
-            "setjmp" | "longjmp" | "sigsetjmp" | "siglongjmp" => Some("setjmp"),
             "signal" | "raise" | "sigaction" | "sysv_signal" | "kill" | "alarm" => {
                 Some("signal handling")
             }
@@ -80,7 +80,6 @@ impl Run<'_> {
             _ => None,
         };
         let message = match feature {
-            Some("setjmp") => format!("{} is not supported", name.trim_start_matches('_')),
             Some(feature) => format!("{feature} (`{name}`) is not supported"),
             None => format!(
                 "`{name}` has no body and no model; add its source, or let it return any value with --havoc {name}"
@@ -288,9 +287,10 @@ impl Run<'_> {
         let wrong_byte = self.first_wrong.take().map(|(_, fault)| fault);
         let fault = match (fault, wrong_byte) {
             // The test has already failed, whatever the rest would do.
-            (Some(Fault { kind: FaultKind::Unsupported, .. }), Some(wrong_byte)) => {
-                Some(wrong_byte)
-            }
+            (
+                Some(Fault { kind: FaultKind::Unsupported | FaultKind::Interrupted, .. }),
+                Some(wrong_byte),
+            ) => Some(wrong_byte),
             (fault, wrong_byte) => {
                 fault.or(wrong_byte).or_else(|| self.wrong_ending(exit, result).map(|fault| *fault))
             }
@@ -300,7 +300,7 @@ impl Run<'_> {
             exit,
             result,
             steps: self.steps,
-            matched: self.progress.position,
+            matched: self.progress.position(),
             steps_while_right,
             warnings: self.warnings,
         }

@@ -5,6 +5,7 @@
 pub mod case;
 pub mod expected;
 mod faults;
+mod jump;
 pub mod launch;
 pub mod memory;
 mod natives;
@@ -12,22 +13,27 @@ pub mod numeral;
 pub mod outcome;
 pub mod printf;
 mod progress;
+mod snapshot;
 mod step;
 mod watch;
 pub mod witness;
+
+use std::sync::Arc;
 
 use bugassist_c::tree::FunctionId;
 use rustc_hash::FxHashMap;
 
 use crate::case::Case;
-use crate::outcome::{Fault, Outcome, Warning};
+use crate::outcome::{Fault, FaultKind, Outcome, Warning};
 pub use bugassist_ir::LoopId;
 use bugassist_ir::code::{Code, Origin, Reg};
 use bugassist_ir::pointer::ObjectId;
 use bugassist_ir::{Executable, Image};
 use faults::Stop;
+use jump::Landings;
 use memory::Memory;
 use progress::Progress;
+pub use snapshot::Snapshot;
 pub use watch::{Printing, Unwatched, Watch};
 
 #[derive(Clone, Copy, Debug)]
@@ -57,8 +63,9 @@ pub struct Machine {
     output: Vec<u8>,
 }
 
-struct Frame<'a> {
-    code: &'a Code,
+#[derive(Clone, Copy)]
+struct Frame<C> {
+    code: C,
     /// The address after the instruction that is running.
     pc: usize,
     base: usize,
@@ -68,7 +75,7 @@ struct Frame<'a> {
     uses_result: bool,
 }
 
-impl Frame<'_> {
+impl Frame<&Arc<Code>> {
     fn origin(&self) -> &Origin {
         &self.code.origins[self.pc.saturating_sub(1)]
     }
@@ -81,9 +88,16 @@ pub struct Run<'a> {
     image: &'a Image,
     case: &'a Case,
     mode: Mode,
-    frames: Vec<Frame<'a>>,
+    frames: Vec<Frame<&'a Arc<Code>>>,
+    landings: Landings,
+    /// Whether the entry function has returned, and the handlers of `atexit` are running.
+    is_exiting: bool,
     files: Vec<u64>,
     steps: u64,
+    /// What `steps` was before the running instruction.
+    steps_before: u64,
+    /// Past this many steps it is time to look at the step limit and the interrupt.
+    next_poll: u64,
     progress: Progress<'a>,
     /// The step and the stack of the first wrong byte.
     first_wrong: Option<(u64, Fault)>,
@@ -118,21 +132,7 @@ impl Machine {
         }
         self.stack_objects.clear();
         self.output.clear();
-        let mut run = Run {
-            machine: self,
-            executable,
-            image,
-            case,
-            mode,
-            frames: Vec::with_capacity(16),
-            files: launch.files,
-            steps: 0,
-            progress: Progress::new(case.stdout.as_ref()),
-            first_wrong: None,
-            inputs_taken: FxHashMap::default(),
-            warnings: Vec::new(),
-            stream: 0,
-        };
+        let mut run = Run::new(self, executable, image, case, mode, launch.files);
         let stop = run.start(&launch.arguments, watch);
         run.conclude(stop)
     }
@@ -143,7 +143,59 @@ impl Machine {
     }
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn new(
+        machine: &'a mut Machine,
+        executable: &'a Executable,
+        image: &'a Image,
+        case: &'a Case,
+        mode: Mode,
+        files: Vec<u64>,
+    ) -> Run<'a> {
+        let mut run = Run {
+            machine,
+            executable,
+            image,
+            case,
+            mode,
+            frames: Vec::with_capacity(16),
+            landings: Landings::default(),
+            is_exiting: false,
+            files,
+            steps: 0,
+            steps_before: 0,
+            next_poll: 0,
+            progress: Progress::new(case.stdout.as_ref()),
+            first_wrong: None,
+            inputs_taken: FxHashMap::default(),
+            warnings: Vec::new(),
+            stream: 0,
+        };
+        run.schedule_poll();
+        run
+    }
+
+    fn schedule_poll(&mut self) {
+        const POLL_INTERVAL: u64 = 1 << 20;
+        self.next_poll = self.mode.max_steps.min(self.steps + POLL_INTERVAL);
+    }
+
+    /// Every loop and every call passes here, so no run outlasts its limit or the interrupt.
+    #[inline]
+    fn poll(&mut self) -> Result<(), Stop> {
+        if self.steps <= self.next_poll {
+            return Ok(());
+        }
+        if self.steps > self.mode.max_steps {
+            return Err(self.limit(FaultKind::StepLimit));
+        }
+        if self.executable.interrupt.is_due() {
+            return Err(self.limit(FaultKind::Interrupted));
+        }
+        self.schedule_poll();
+        Ok(())
+    }
+
     fn start(&mut self, arguments: &[u64], watch: &mut dyn Watch) -> Stop {
         let executable = self.executable;
         for cells in executable.static_cells.chunk_by(|a, b| a.site == b.site) {
@@ -153,8 +205,17 @@ impl Run<'_> {
                 }
             }
         }
-        match (self.run_function(executable.entry, arguments, watch), executable.roles.exit) {
-            (Stop::Returned(code), Some(exit)) => self.run_function(exit, &[0, 0, code], watch),
+        let stop = self.run_function(executable.entry, arguments, watch);
+        self.run_exit(stop, watch)
+    }
+
+    /// Returning from `main` is a call of `exit`.
+    fn run_exit(&mut self, stop: Stop, watch: &mut dyn Watch) -> Stop {
+        match (stop, self.executable.roles.exit) {
+            (Stop::Returned(code), Some(exit)) if !self.is_exiting => {
+                self.is_exiting = true;
+                self.run_function(exit, &[0, 0, code], watch)
+            }
             (stop, _) => stop,
         }
     }
@@ -166,6 +227,7 @@ impl Run<'_> {
         watch: &mut dyn Watch,
     ) -> Stop {
         self.frames.clear();
+        self.landings.leave(0);
         self.machine.registers.clear();
         self.machine.registers.extend(arguments);
         match self.push_frame(function, 0, Reg::RESULT, false) {

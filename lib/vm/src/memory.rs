@@ -1,5 +1,7 @@
 //! The interpreter's memory: separate objects with bounds, lifetimes and uninitialised marks.
 
+use std::cell::RefCell;
+
 use bugassist_c::tree::{FunctionId, GlobalId, GlobalKind, LocalId};
 
 use bugassist_ir::Executable;
@@ -85,6 +87,17 @@ pub struct Memory {
     unused_slots: Vec<u32>,
     pub used: u64,
     identity: u64,
+    /// While it is there, every read and write is noted in it: address, size, and whether it wrote.
+    pub(crate) journal: Option<RefCell<Vec<(u64, u64, bool)>>>,
+}
+
+/// A memory's content at one moment.
+pub(crate) struct Saved {
+    slots: Vec<u32>,
+    objects: Vec<Object>,
+    unused_slots: Vec<u32>,
+    used: u64,
+    identity: u64,
 }
 
 #[inline(always)]
@@ -132,6 +145,30 @@ impl Memory {
         let first_free = FIRST_SLOT as usize + initial.len();
         self.objects.truncate(first_free + SPARE_SLOTS);
         self.unused_slots.extend((first_free as u32..self.objects.len() as u32).rev());
+    }
+
+    pub(crate) fn save(&self) -> Saved {
+        Saved {
+            slots: self.slots.clone(),
+            objects: self.objects.clone(),
+            unused_slots: self.unused_slots.clone(),
+            used: self.used,
+            identity: self.identity,
+        }
+    }
+
+    pub(crate) fn restore(&mut self, saved: &Saved) {
+        self.slots.clone_from(&saved.slots);
+        self.objects.clone_from(&saved.objects);
+        self.unused_slots.clone_from(&saved.unused_slots);
+        (self.used, self.identity) = (saved.used, saved.identity);
+    }
+
+    #[inline(always)]
+    fn note(&self, address: u64, size: u64, is_write: bool) {
+        if let Some(journal) = &self.journal {
+            journal.borrow_mut().push((address, size, is_write));
+        }
     }
 
     pub fn object_count(&self) -> u32 {
@@ -225,10 +262,14 @@ impl Memory {
     #[inline(always)]
     fn writable(&mut self, address: u64, size: u64) -> Result<(&mut Object, usize), BadAccess> {
         let slot = self.slot(address);
-        let (object, offset) = (&mut self.objects[slot], pointer::offset(address));
+        let (object, offset) = (&self.objects[slot], pointer::offset(address));
         if u64::from(offset).saturating_add(size) > object.size.into() || !object.is_writable {
             return Err(BadAccess { address, size, is_write: true });
         }
+        if size > 0 {
+            self.note(address, size, true);
+        }
+        let object = &mut self.objects[slot];
         object.is_changed = true;
         Ok((object, offset as usize))
     }
@@ -237,6 +278,7 @@ impl Memory {
     #[inline(always)]
     pub fn load(&self, address: u64, bytes: u8) -> Result<(u64, bool), BadAccess> {
         let (object, offset) = self.readable(address, bytes.into())?;
+        self.note(address, bytes.into(), false);
         let is_unset =
             !object.unset.is_empty() && word(&object.unset, offset) & low_bytes(bytes) != 0;
         Ok((word(&object.bytes, offset) & low_bytes(bytes), is_unset))
@@ -277,19 +319,22 @@ impl Memory {
         if let Ok((object, _)) = self.writable(address, 0) {
             object.bytes.fill(UNSET as u8);
             object.unset.fill(0xff);
+            let size = object.size.into();
+            self.note(address, size, true);
         }
     }
 
     /// Like `memmove`. Uninitialised bytes stay so: copying a record is no use of its padding.
     pub fn copy(&mut self, to: u64, from: u64, size: u64) -> Result<(), BadAccess> {
         let (source, start) = self.readable(from, size)?;
+        self.note(from, size, false);
         let range = start..start + size as usize;
         let content = source.bytes[range.clone()].to_vec();
         let marks =
             source.unset.get(range).filter(|marks| marks.contains(&0xff)).map(<[u8]>::to_vec);
         self.write(to, &content)?;
         if let Some(marks) = marks {
-            let (target, offset) = self.writable(to, size)?;
+            let (target, offset) = self.writable(to, 0)?;
             target.unset.resize(target.bytes.len(), 0);
             target.unset[offset..][..marks.len()].copy_from_slice(&marks);
         }
@@ -313,7 +358,9 @@ impl Memory {
             size: 1,
             is_write: false,
         };
-        Ok(&rest[..length.ok_or(past_end)?])
+        let length = length.ok_or(past_end)?;
+        self.note(address, limit.min(length + 1) as u64, false);
+        Ok(&rest[..length])
     }
 
     /// The address of the first uninitialised byte among at most `count`, if the object has one.

@@ -1,11 +1,11 @@
 //! The library's native functions, in the interpreter: memory, formatted output and `math.h`.
 
+use crate::Run;
 use crate::faults::Stop;
 use crate::memory::{Owner, Problem};
 use crate::numeral;
 use crate::outcome::FaultKind;
 use crate::printf::{self, Class, Conversion, Count, Piece};
-use crate::{Run, Watch};
 use bugassist_ir::code::{SLOT_BYTES, slot_class};
 use bugassist_ir::native::Native;
 use bugassist_ir::pointer::{self, ObjectId};
@@ -15,12 +15,7 @@ impl Run<'_> {
     pub(crate) const BYTES_PER_STEP: u64 = 64;
     const TEXT_BYTES_PER_STEP: u64 = 4;
 
-    pub(crate) fn native(
-        &mut self,
-        native: Native,
-        [a, b, c, d]: [u64; 4],
-        watch: &mut dyn Watch,
-    ) -> Result<u64, Stop> {
+    pub(crate) fn native(&mut self, native: Native, [a, b, c, d]: [u64; 4]) -> Result<u64, Stop> {
         match native {
             Native::Alloc => return self.allocate(a, Owner::Heap, b != 0),
             Native::Free if a == 0 => {}
@@ -29,7 +24,7 @@ impl Run<'_> {
                 self.machine.memory.release(ObjectId::of(a));
             }
             Native::HeapSize => return self.heap_size(a),
-            Native::Copy => self.copy(a, b, c, watch)?,
+            Native::Copy => self.copy(a, b, c)?,
             Native::Copied => self.warn_overlap(a, b, c),
             Native::Fill => self.fill(a, b as u8, c)?,
             Native::Exit => return Err(Stop::Exited(a as u8)),
@@ -64,6 +59,7 @@ impl Run<'_> {
                 self.machine.memory.store(b, 4, size).map_err(|access| self.bad_access(access))?;
                 return Ok(self.files[index]);
             }
+            Native::Control(_) => unreachable!("`call` runs these"),
             Native::Math(math) => return Ok(math.apply(a, b)),
         }
         Ok(0)
@@ -99,18 +95,10 @@ impl Run<'_> {
         ))
     }
 
-    pub(crate) fn copy(
-        &mut self,
-        to: u64,
-        from: u64,
-        size: u64,
-        watch: &mut dyn Watch,
-    ) -> Result<(), Stop> {
+    pub(crate) fn copy(&mut self, to: u64, from: u64, size: u64) -> Result<(), Stop> {
         if size > 0 {
             self.machine.memory.copy(to, from, size).map_err(|access| self.bad_access(access))?;
             self.steps += size / Self::BYTES_PER_STEP;
-            watch.access(from, size, false);
-            watch.access(to, size, true);
         }
         Ok(())
     }

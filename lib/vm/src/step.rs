@@ -1,5 +1,8 @@
 //! The interpreter's instruction loop.
 
+use std::cell::RefCell;
+use std::sync::Arc;
+
 use bugassist_c::tree::FunctionId;
 use bugassist_logic::mask;
 
@@ -10,6 +13,7 @@ use crate::{Frame, LoopId, Printing, Run, Watch};
 use bugassist_ir::code::{Callee, Code, Input, Instr, Operand, Reg};
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::component::SiteId;
+use bugassist_ir::native::Native;
 use bugassist_ir::pointer::{self, ObjectId};
 use bugassist_ir::shape::Shape;
 
@@ -25,11 +29,15 @@ impl<'a> Run<'a> {
     pub(crate) fn execute(&mut self, watch: &mut dyn Watch) -> Stop {
         let wants_accesses = watch.wants_accesses();
         loop {
-            let stepped = match self.run_simple(wants_accesses) {
-                Some(instr) => self.step(instr, watch),
-                None => Err(self.limit(FaultKind::StepLimit)),
+            let instr = self.run_simple(wants_accesses);
+            self.steps_before = self.steps - 1;
+            let stepped = if wants_accesses {
+                self.step_with_accesses(instr, watch)
+            } else {
+                self.step(instr, watch)
             };
             match stepped {
+                Ok(()) if watch.is_done() => return self.limit(FaultKind::Interrupted),
                 Ok(()) => {}
                 Err(Stop::Check(_))
                     if watch.runs_on()
@@ -45,6 +53,30 @@ impl<'a> Run<'a> {
         }
     }
 
+    /// Memory notes the accesses, so that no native has to report its own.
+    fn step_with_accesses(&mut self, instr: Instr, watch: &mut dyn Watch) -> Result<(), Stop> {
+        // What a watch reads while it is called is no access of the program's.
+        let calls_watch = match instr {
+            Instr::Call { call, .. } => self.native_at(call).is_none(),
+            _ => instr.is_report() || matches!(instr, Instr::Return { .. }),
+        };
+        self.machine.memory.journal = (!calls_watch).then(RefCell::default);
+        let stepped = self.step(instr, watch);
+        let journal = self.machine.memory.journal.take().unwrap_or_default();
+        for (address, size, is_write) in journal.into_inner() {
+            watch.access(address, size, is_write);
+        }
+        stepped
+    }
+
+    fn native_at(&self, call: u32) -> Option<Native> {
+        let function = pointer::function(self.get(self.frame().code.calls[call as usize].callee))?;
+        match self.image.functions.get(function.0 as usize)? {
+            Callee::Native(native) => Some(*native),
+            _ => None,
+        }
+    }
+
     /// The component in which a check has just failed. A probe also answers for what it calls.
     #[cold]
     fn answerable(&self) -> Option<ComponentId> {
@@ -54,12 +86,12 @@ impl<'a> Run<'a> {
     }
 
     /// Runs the instructions that need only registers and memory, for as long as they succeed.
-    /// Returns the first other one, or `None` at the step limit.
+    /// Returns the first other one.
     #[inline(always)]
-    fn run_simple(&mut self, wants_accesses: bool) -> Option<Instr> {
-        let frame = self.frames.last_mut()?;
-        let (code, mut pc, mut steps) = (frame.code, frame.pc, self.steps);
-        let (instrs, max_steps) = (code.instrs.as_slice(), self.mode.max_steps);
+    fn run_simple(&mut self, wants_accesses: bool) -> Instr {
+        let frame = self.frames.last_mut().expect("a function is running");
+        let (code, mut pc, mut steps) = (&**frame.code, frame.pc, self.steps);
+        let (instrs, next_poll) = (code.instrs.as_slice(), self.next_poll);
         let (registers, memory) =
             (&mut self.machine.registers[frame.base..], &mut self.machine.memory);
         let other = loop {
@@ -88,12 +120,11 @@ impl<'a> Run<'a> {
                         pc = target as usize;
                     }
                 }
-                Instr::Jump { .. } if steps > max_steps => break None,
-                Instr::Jump { target } => pc = target as usize,
+                Instr::Jump { target } if steps <= next_poll => pc = target as usize,
                 Instr::Load { bytes, to, address, .. } if !wants_accesses => {
                     match memory.load(read(registers, code, address), bytes) {
                         Ok((value, false)) => registers[to.0 as usize] = value,
-                        _ => break Some(*instr),
+                        _ => break *instr,
                     }
                 }
                 Instr::Store { bytes, address, value } if !wants_accesses => {
@@ -101,7 +132,7 @@ impl<'a> Run<'a> {
                         .store(read(registers, code, address), bytes, read(registers, code, value))
                         .is_err()
                     {
-                        break Some(*instr);
+                        break *instr;
                     }
                 }
                 Instr::CheckIndex { index, length }
@@ -110,14 +141,14 @@ impl<'a> Run<'a> {
                 Instr::Scope { address, is_open } => {
                     memory.set_scope(read(registers, code, address), is_open)
                 }
-                _ => break Some(*instr),
+                _ => break *instr,
             }
         };
         (frame.pc, self.steps) = (pc, steps);
         other
     }
 
-    pub(crate) fn frame(&self) -> &Frame<'a> {
+    pub(crate) fn frame(&self) -> &Frame<&'a Arc<Code>> {
         &self.frames[self.frames.len() - 1]
     }
 
@@ -128,7 +159,7 @@ impl<'a> Run<'a> {
     }
 
     #[inline(always)]
-    fn set(&mut self, register: Reg, value: u64) {
+    pub(crate) fn set(&mut self, register: Reg, value: u64) {
         let base = self.frame().base;
         self.machine.registers[base + register.0 as usize] = value;
     }
@@ -142,8 +173,11 @@ impl<'a> Run<'a> {
             | Instr::Convert { .. }
             | Instr::PointerAdd { .. }
             | Instr::Scope { .. }
-            | Instr::Branch { .. }
-            | Instr::Jump { .. } => unreachable!("run_simple runs these"),
+            | Instr::Branch { .. } => unreachable!("run_simple runs these"),
+            Instr::Jump { target } => {
+                self.poll()?;
+                self.go_to(target);
+            }
             Instr::Load { bytes, quiet, to, address } => {
                 let address = self.get(address);
                 let (value, is_unset) = self
@@ -151,7 +185,6 @@ impl<'a> Run<'a> {
                     .memory
                     .load(address, bytes)
                     .map_err(|access| self.bad_access(access))?;
-                watch.access(address, bytes.into(), false);
                 if is_unset && !quiet {
                     self.warn_unset(address);
                 }
@@ -163,10 +196,9 @@ impl<'a> Run<'a> {
                     .memory
                     .store(address, bytes, value)
                     .map_err(|access| self.bad_access(access))?;
-                watch.access(address, bytes.into(), true);
             }
             Instr::Copy { to, from, size } => {
-                self.copy(self.get(to), self.get(from), size.into(), watch)?
+                self.copy(self.get(to), self.get(from), size.into())?
             }
             Instr::Zero { address, size } => self.fill(self.get(address), 0, size.into())?,
             Instr::Allocate { to, size, local } => {
@@ -241,7 +273,12 @@ impl<'a> Run<'a> {
                 self.warn(|_| (code.messages[message as usize].clone(), None))
             }
             Instr::Call { to, call } => self.call(to, call, watch)?,
-            Instr::Return { value, missing } => self.pop_frame(self.get(value), missing)?,
+            Instr::Return { value, missing } => {
+                self.pop_frame(self.get(value), missing)?;
+                if code.is_user && watch.wants_calls() {
+                    watch.returned(code.function, self);
+                }
+            }
             Instr::Enter { component } => {
                 self.steps -= 1;
                 watch.enter(component, self);
@@ -285,11 +322,15 @@ impl<'a> Run<'a> {
                     }
                     Printing::Anything => self.progress.add_gap(self.machine.output.len()),
                 }
-                let last = self.frames.len() - 1;
-                self.frames[last].pc = target as usize;
+                self.go_to(target);
             }
         }
         Ok(())
+    }
+
+    pub(crate) fn go_to(&mut self, target: u32) {
+        let last = self.frames.len() - 1;
+        self.frames[last].pc = target as usize;
     }
 
     /// False if there is no such scalar.
@@ -347,9 +388,18 @@ impl<'a> Run<'a> {
                     .get(Reg::FIRST_LOCAL as usize + index)
                     .map_or(0, |&argument| self.get(argument))
             });
-            let result = self.native(native, arguments, watch)?;
+            self.poll()?;
+            if let Native::Control(control) = native {
+                return self.control(control, arguments, to, watch);
+            }
+            let result = self.native(native, arguments)?;
             self.set(to, result);
             return Ok(());
+        }
+        if watch.wants_calls()
+            && matches!(&self.image.functions[function.0 as usize], Callee::Code(code) if code.is_user)
+        {
+            watch.call(function, self);
         }
         let registers = &mut self.machine.registers;
         let base = registers.len();
@@ -374,9 +424,7 @@ impl<'a> Run<'a> {
         if self.frames.len() >= self.executable.settings.limits.depth as usize {
             return Err(self.limit(FaultKind::DepthLimit));
         }
-        if self.steps > self.mode.max_steps {
-            return Err(self.limit(FaultKind::StepLimit));
-        }
+        self.poll()?;
         self.machine.registers.truncate(base + code.argument_count as usize);
         self.machine.registers.resize(base + code.register_count as usize, 0);
         let first_object = self.machine.stack_objects.len();
@@ -389,16 +437,28 @@ impl<'a> Run<'a> {
         if self.frames.len() == 1 {
             return Err(Stop::Returned(value));
         }
-        let &Frame { code, base, first_object, result, uses_result, .. } = self.frame();
-        self.frames.pop();
+        let Frame { code, result, uses_result, .. } = self.leave_frame();
         if missing && uses_result {
             self.warn_no_result(code.function);
         }
+        self.set(result, value);
+        Ok(())
+    }
+
+    #[inline(always)]
+    pub(crate) fn leave_frame(&mut self) -> Frame<&'a Arc<Code>> {
+        let frame = *self.frame();
+        self.frames.pop();
+        self.landings.leave(self.frames.len());
+        self.release_from(frame.first_object);
+        self.machine.registers.truncate(frame.base);
+        frame
+    }
+
+    #[inline(always)]
+    pub(crate) fn release_from(&mut self, first_object: usize) {
         for id in self.machine.stack_objects.drain(first_object..) {
             self.machine.memory.release(id);
         }
-        self.machine.registers.truncate(base);
-        self.set(result, value);
-        Ok(())
     }
 }

@@ -18,7 +18,8 @@ pub enum Printing<'a> {
     Anything,
 }
 
-/// Only code of a watched image reports to its watch.
+/// Only code of a watched image reports components, loops and sites. Any code reports calls and
+/// accesses to a watch that wants them.
 pub trait Watch {
     /// A failed check inside a relaxed component does not end the run.
     fn is_relaxed(&self, _component: ComponentId) -> bool {
@@ -48,7 +49,24 @@ pub trait Watch {
         false
     }
 
+    /// Follows every read and write, those of the library's natives too.
     fn access(&mut self, _address: u64, _size: u64, _is_write: bool) {}
+
+    /// Whether to call `call` and `returned`.
+    fn wants_calls(&self) -> bool {
+        false
+    }
+
+    /// One of the user's functions, other than the entry function, is about to be entered.
+    fn call(&mut self, _function: FunctionId, _run: &Run) {}
+
+    /// Such a function's frame has just been left, by a return or by `longjmp`.
+    fn returned(&mut self, _function: FunctionId, _run: &Run) {}
+
+    /// Asked after every report. True ends the run as `FaultKind::Interrupted`.
+    fn is_done(&self) -> bool {
+        false
+    }
 }
 
 /// Watches nothing.

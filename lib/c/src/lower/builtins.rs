@@ -68,6 +68,7 @@ impl<'a> Lowerer<'a> {
             _ if name.starts_with("__sync_") || name.starts_with("__atomic_") => {
                 return Ok(Some(typing::unsupported(name, Type::LONG, span)));
             }
+            ("__builtin_setjmp" | "__builtin_longjmp", _) => return Ok(None),
             _ if name.starts_with("__builtin_") => {
                 return self.gcc_builtin(callee, arguments, span).map(Some);
             }

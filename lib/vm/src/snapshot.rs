@@ -1,0 +1,130 @@
+//! A run, frozen at one instruction, from which any machine can go on any number of times.
+
+use std::sync::Arc;
+
+use bugassist_ir::code::Code;
+use bugassist_ir::pointer::ObjectId;
+use bugassist_ir::{Executable, Image};
+
+use crate::case::Case;
+use crate::jump::Landings;
+use crate::outcome::{Fault, Outcome, Warning};
+use crate::{Frame, Machine, Mode, Run, Watch, memory, progress};
+
+/// Cheap to clone, and to share between threads.
+#[derive(Clone)]
+pub struct Snapshot(Arc<State>);
+
+struct State {
+    memory: memory::Saved,
+    registers: Vec<u64>,
+    stack_objects: Vec<ObjectId>,
+    output: Vec<u8>,
+    /// None if the entry function has not begun.
+    frames: Vec<Frame<Arc<Code>>>,
+    landings: Landings,
+    is_exiting: bool,
+    files: Vec<u64>,
+    steps: u64,
+    progress: progress::Place,
+    first_wrong: Option<(u64, Fault)>,
+    inputs_taken: Vec<(String, usize)>,
+    warnings: Vec<Warning>,
+    stream: u64,
+}
+
+impl Snapshot {
+    /// Those taken since the program's start.
+    pub fn steps(&self) -> u64 {
+        self.0.steps
+    }
+
+    /// What had been printed.
+    pub fn output(&self) -> &[u8] {
+        &self.0.output
+    }
+}
+
+impl std::fmt::Debug for Snapshot {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        write!(formatter, "Snapshot at step {}", self.steps())
+    }
+}
+
+impl<C> Frame<C> {
+    fn with_code<D>(&self, code: D) -> Frame<D> {
+        let Frame { pc, base, first_object, result, uses_result, .. } = *self;
+        Frame { code, pc, base, first_object, result, uses_result }
+    }
+}
+
+impl Run<'_> {
+    /// For a watch's `enter`, `value`, `output` and `call`. A resumed run begins with the instruction
+    /// that is being reported, and so reports it again.
+    ///
+    /// A site on memory reports each scalar within one instruction: take its snapshot at the first.
+    pub fn snapshot(&self) -> Snapshot {
+        let mut frames: Vec<_> =
+            self.frames.iter().map(|frame| frame.with_code(frame.code.clone())).collect();
+        if let Some(running) = frames.last_mut() {
+            running.pc -= 1;
+        }
+        let taken = self.inputs_taken.iter().map(|(&name, &count)| (name.to_owned(), count));
+        Snapshot(Arc::new(State {
+            memory: self.machine.memory.save(),
+            registers: self.machine.registers.clone(),
+            stack_objects: self.machine.stack_objects.clone(),
+            output: self.machine.output.clone(),
+            frames,
+            landings: self.landings.clone(),
+            is_exiting: self.is_exiting,
+            files: self.files.clone(),
+            steps: self.steps_before,
+            progress: self.progress.place,
+            first_wrong: self.first_wrong.clone(),
+            inputs_taken: taken.collect(),
+            warnings: self.warnings.clone(),
+            stream: self.stream,
+        }))
+    }
+}
+
+impl Machine {
+    /// Goes on from `snapshot`, which was taken of the same executable and case.
+    ///
+    /// Functions that were running keep their code, and every new call takes that of `image`. Its
+    /// changes to the initial memory come too late to count. Steps count from the program's start,
+    /// in `mode` and in the outcome.
+    pub fn resume(
+        &mut self,
+        snapshot: &Snapshot,
+        executable: &Executable,
+        image: &Image,
+        case: &Case,
+        mode: Mode,
+        watch: &mut dyn Watch,
+    ) -> Outcome {
+        let state = &*snapshot.0;
+        if state.frames.is_empty() {
+            return self.run(executable, image, case, mode, watch);
+        }
+        self.memory.restore(&state.memory);
+        self.registers.clone_from(&state.registers);
+        self.stack_objects.clone_from(&state.stack_objects);
+        self.output.clone_from(&state.output);
+        let mut run = Run::new(self, executable, image, case, mode, state.files.clone());
+        run.frames.extend(state.frames.iter().map(|frame| frame.with_code(&frame.code)));
+        run.landings.clone_from(&state.landings);
+        (run.is_exiting, run.steps, run.stream) = (state.is_exiting, state.steps, state.stream);
+        run.progress.place = state.progress;
+        run.first_wrong.clone_from(&state.first_wrong);
+        run.inputs_taken.extend(state.inputs_taken.iter().map(|(name, count)| (&**name, *count)));
+        if !mode.is_trial {
+            run.warnings.clone_from(&state.warnings);
+        }
+        run.schedule_poll();
+        let stop = run.execute(watch);
+        let stop = run.run_exit(stop, watch);
+        run.conclude(stop)
+    }
+}

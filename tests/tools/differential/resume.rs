@@ -1,0 +1,150 @@
+//! The machine against itself: a run that is resumed from a snapshot ends as a straight one does.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use bugassist_c::Options;
+use bugassist_c::tree::FunctionId;
+use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Executable, FaultKind, Interrupt, Settings};
+use bugassist_vm::case::Case;
+use bugassist_vm::{Machine, Mode, Run, Snapshot, Unwatched, Watch};
+
+use super::{generator, seeds};
+use crate::support::{Scratch, checkout};
+
+fn load(path: &Path) -> Executable {
+    let options = Options { files: vec![path.to_owned()], ..Options::default() };
+    Executable::new(bugassist_c::compile(&options).unwrap(), Settings::default()).unwrap()
+}
+
+fn compile(source: &str) -> Executable {
+    let scratch = Scratch::new();
+    scratch.write("p.c", source);
+    load(&scratch.path("p.c"))
+}
+
+/// Keeps a random few of the moments that it is told of.
+struct Sampler {
+    rng: fastrand::Rng,
+    seen: usize,
+    kept: Vec<Snapshot>,
+}
+
+impl Sampler {
+    fn offer(&mut self, run: &Run) {
+        const KEPT: usize = 12;
+        self.seen += 1;
+        match self.rng.usize(..self.seen) {
+            _ if self.kept.len() < KEPT => self.kept.push(run.snapshot()),
+            index if index < KEPT => self.kept[index] = run.snapshot(),
+            _ => {}
+        }
+    }
+}
+
+impl Watch for Sampler {
+    fn enter(&mut self, _: ComponentId, run: &Run) {
+        self.offer(run);
+    }
+
+    fn wants_calls(&self) -> bool {
+        true
+    }
+
+    fn call(&mut self, _: FunctionId, run: &Run) {
+        self.offer(run);
+    }
+}
+
+fn assert_resumes_alike(executable: &Executable, seed: u64, name: &str) {
+    let (case, mode) = (Case::default(), Mode::full(executable));
+    let mut machines = [Machine::default(), Machine::default()];
+    let mut rng = fastrand::Rng::with_seed(seed);
+    for image in [&executable.watched, &executable.plain] {
+        let straight = machines[0].run(executable, image, &case, mode, &mut Unwatched);
+        let printed = machines[0].output().to_vec();
+        let mut sampler = Sampler { rng: rng.fork(), seen: 0, kept: Vec::new() };
+        assert_eq!(machines[0].run(executable, image, &case, mode, &mut sampler), straight);
+        for _ in 0..3 * sampler.kept.len() {
+            let snapshot = &sampler.kept[rng.usize(..sampler.kept.len())];
+            let machine = &mut machines[rng.usize(..2)];
+            let resumed = machine.resume(snapshot, executable, image, &case, mode, &mut Unwatched);
+            assert_eq!((&resumed, machine.output()), (&straight, &*printed), "{name} {snapshot:?}");
+        }
+        assert_eq!(machines[1].run(executable, image, &case, mode, &mut Unwatched), straight);
+    }
+}
+
+#[test]
+fn a_resumed_run_ends_as_a_straight_one() {
+    for seed in seeds(0..12) {
+        assert_resumes_alike(&compile(&generator::program(seed)), seed, &format!("seed {seed}"));
+    }
+    for name in ["heap", "jumps", "exit_handlers", "block_lifetimes", "variable_arrays", "files"] {
+        assert_resumes_alike(&load(&checkout(&format!("tests/c/{name}.c"))), 0, name);
+    }
+}
+
+#[derive(Default)]
+struct Tracer {
+    depths: Vec<(char, usize)>,
+    accesses: Vec<(u64, bool)>,
+}
+
+impl Watch for Tracer {
+    fn wants_calls(&self) -> bool {
+        true
+    }
+
+    fn call(&mut self, _: FunctionId, run: &Run) {
+        self.depths.push(('(', run.depth()));
+    }
+
+    fn returned(&mut self, _: FunctionId, run: &Run) {
+        self.depths.push((')', run.depth()));
+    }
+
+    fn wants_accesses(&self) -> bool {
+        true
+    }
+
+    fn access(&mut self, _: u64, size: u64, is_write: bool) {
+        self.accesses.push((size, is_write));
+    }
+}
+
+#[test]
+fn a_watch_hears_of_frames_left_by_a_jump_and_of_what_natives_touch() {
+    let executable = compile(
+        "#include <setjmp.h>\n#include <stdio.h>\n#include <string.h>\n\
+         jmp_buf place; char text[40];\n\
+         void inner(void) { memset(text, 0, 37); sprintf(text, \"%s!\", \"twenty bytes of text\"); \
+         longjmp(place, 1); }\n\
+         void outer(void) { inner(); }\nint main(void) { if (!setjmp(place)) outer(); }\n",
+    );
+    let (mut tracer, mode) = (Tracer::default(), Mode::full(&executable));
+    let outcome =
+        Machine::default().run(&executable, &executable.plain, &Case::default(), mode, &mut tracer);
+    assert!(outcome.passed());
+    assert_eq!(tracer.depths, [('(', 1), ('(', 2), (')', 2), (')', 1)]);
+    for access in [(37, true), (21, false), (22, true)] {
+        assert!(tracer.accesses.contains(&access), "{access:?} in {:?}", tracer.accesses);
+    }
+}
+
+#[test]
+fn a_run_ends_by_name_when_interrupted_or_when_it_jumps_to_nowhere() {
+    let ending = |executable: &Executable| {
+        let (case, mode) = (Case::default(), Mode::full(executable));
+        Machine::default().run(executable, &executable.plain, &case, mode, &mut Unwatched).kind()
+    };
+    let mut endless = compile("int main(void) { for (long i = 0;; i++); }");
+    endless.interrupt = Interrupt::when(Arc::new(|| true));
+    assert_eq!(ending(&endless), Some(FaultKind::Interrupted));
+    let stale = compile(
+        "#include <setjmp.h>\njmp_buf place; void set(void) { setjmp(place); }\n\
+         void jump(void) { longjmp(place, 1); }\nint main(void) { set(); jump(); }",
+    );
+    assert_eq!(ending(&stale), Some(FaultKind::InvalidJump));
+}
