@@ -16,6 +16,7 @@ pub mod query;
 pub mod reach;
 pub mod report;
 pub mod stats;
+mod stored_cases;
 pub mod units;
 
 /// "1 test", "2 tests".

@@ -13,70 +13,19 @@ use bugassist_logic::{Lit, Model, TermId};
 use bugassist_project::{Budget, Check, Config, Granularity, Subject};
 use bugassist_sym::{Event, Log};
 use bugassist_vm::case::Case;
-use bugassist_vm::expected::{Compare, Expected};
 use bugassist_vm::witness::Witness;
 use rustc_hash::FxHashMap;
 
 use crate::formula::Formula;
 use crate::reach::ochiai;
+use crate::stored_cases;
 use crate::units::{Unit, When, whole_units};
-
-const COMPARISONS: [(&str, Compare); 3] =
-    [("exact", Compare::Exact), ("trim", Compare::Trim), ("tokens", Compare::Tokens)];
 
 const GRANULARITIES: [(&str, Granularity); 3] = [
     ("line", Granularity::Line),
     ("statement", Granularity::Statement),
     ("function", Granularity::Function),
 ];
-
-fn characters(bytes: &[u8]) -> String {
-    bytes.iter().map(|&byte| byte as char).collect()
-}
-
-fn bytes(characters: &str) -> Vec<u8> {
-    characters.chars().map(|character| character as u8).collect()
-}
-
-fn stored_case(case: &Case) -> map::Case {
-    let compare = COMPARISONS.iter().find(|(_, compare)| {
-        case.stdout.as_ref().is_none_or(|expected| expected.compare() == *compare)
-    });
-    map::Case {
-        name: case.name.clone(),
-        args: case.args.iter().map(|argument| characters(argument)).collect(),
-        stdin: characters(&case.stdin),
-        files: case
-            .files
-            .iter()
-            .map(|(name, content)| (name.clone(), characters(content)))
-            .collect(),
-        inputs: case.inputs.clone(),
-        counterexample: case.is_counterexample,
-        stdout: case.stdout.as_ref().map(|expected| characters(&expected.original)),
-        compare: compare.map_or("exact", |(name, _)| name).to_owned(),
-        exit: case.exit,
-        result: case.result,
-    }
-}
-
-fn restored_case(case: &map::Case) -> Case {
-    let compare = COMPARISONS
-        .iter()
-        .find(|(name, _)| *name == case.compare)
-        .map_or(Compare::Exact, |&(_, compare)| compare);
-    Case {
-        name: case.name.clone(),
-        args: case.args.iter().map(|argument| bytes(argument)).collect(),
-        stdin: bytes(&case.stdin),
-        files: case.files.iter().map(|(name, content)| (name.clone(), bytes(content))).collect(),
-        inputs: case.inputs.clone(),
-        is_counterexample: case.counterexample,
-        stdout: case.stdout.as_ref().map(|text| Expected::new(bytes(text), compare)),
-        exit: case.exit,
-        result: case.result,
-    }
-}
 
 fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
     let arguments = &subject.config;
@@ -171,7 +120,7 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         ..Config::default()
     };
     let mut subject = Subject::compile(&arguments, &Budget::default())?;
-    subject.run(map.cases.iter().map(restored_case).collect())?;
+    subject.run(stored_cases::restore(&map.cases))?;
     subject.is_one_by_one = map.one_by_one;
     Ok(subject)
 }
@@ -242,7 +191,7 @@ pub fn store(
         notes: subject.notes.clone(),
         tests: subject.counts(),
         program: stored_program(subject)?,
-        cases: cases.iter().map(|case| stored_case(case)).collect(),
+        cases: stored_cases::store(cases),
         one_by_one: subject.is_one_by_one,
         ..LineMap::default()
     })

@@ -36,6 +36,8 @@ pub struct Config {
     pub function: Option<String>,
     pub tests: Option<PathBuf>,
     pub reference: Option<PathBuf>,
+    #[serde(deserialize_with = "list")]
+    pub files: Vec<PathBuf>,
     /// Functions as written; the file of a `FILE` or `FILE:LINE` is joined like any other path.
     #[serde(deserialize_with = "list")]
     pub trust: Vec<String>,
@@ -116,6 +118,7 @@ impl Config {
     fn resolve_paths(&mut self, folder: &Path) {
         let paths = (self.sources.iter_mut().chain(&mut self.include))
             .chain(&mut self.compile_commands)
+            .chain(&mut self.files)
             .chain(&mut self.tests)
             .chain(&mut self.reference);
         for path in paths {

@@ -116,6 +116,20 @@ pub struct Case {
     pub compare: String,
     pub exit: Option<u8>,
     pub result: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub program: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub environment: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub folder: Option<String>,
+    /// What runs have read from disk: the path, `status`, `content` or `listing`, and the answer.
+    /// It serves the later cases too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub disk: Vec<(String, String, String)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stderr: Option<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub writes: Vec<(String, String)>,
 }
 
 /// A decision inside a component: the `ordinal`-th with this file, range and role.

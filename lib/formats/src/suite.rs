@@ -19,7 +19,12 @@ pub struct Test {
     pub stdin: Vec<u8>,
     /// What `fopen` finds, by name.
     pub files: Vec<(String, Vec<u8>)>,
+    /// Names and values.
+    pub environment: Vec<(String, String)>,
     pub stdout: Option<Vec<u8>>,
+    pub stderr: Option<Vec<u8>>,
+    /// The files that the program must leave, by name.
+    pub writes: Vec<(String, Vec<u8>)>,
     pub exit: Option<i32>,
 }
 
@@ -62,18 +67,26 @@ struct JsonTest {
     args: Option<Vec<String>>,
     stdin: Option<String>,
     files: Option<BTreeMap<String, String>>,
+    env: Option<BTreeMap<String, String>>,
     stdout: Option<String>,
+    stderr: Option<String>,
+    writes: Option<BTreeMap<String, String>>,
     exit: Option<i32>,
 }
 
 impl From<JsonTest> for Test {
     fn from(json: JsonTest) -> Test {
-        let files = json.files.unwrap_or_default().into_iter();
+        let contents = |files: Option<BTreeMap<String, String>>| {
+            files.into_iter().flatten().map(|(name, text)| (name, text.into_bytes())).collect()
+        };
         Test {
             name: json.name.unwrap_or_default(),
             args: json.args.unwrap_or_default().into_iter().map(String::into_bytes).collect(),
             stdin: json.stdin.unwrap_or_default().into_bytes(),
-            files: files.map(|(name, content)| (name, content.into_bytes())).collect(),
+            files: contents(json.files),
+            environment: json.env.into_iter().flatten().collect(),
+            stderr: json.stderr.map(String::into_bytes),
+            writes: contents(json.writes),
             stdout: json.stdout.map(String::into_bytes),
             exit: json.exit,
         }
@@ -101,6 +114,13 @@ pub fn parse_json_lines(file: &Path, bytes: Vec<u8>) -> Result<Suite, Error> {
             .into();
         if test.args.iter().any(|argument| argument.contains(&0)) {
             return Err(error(NUL_IN_ARGUMENT));
+        }
+        let is_bad = |(name, value): &&(String, String)| {
+            name.is_empty() || name.contains(['=', '\0']) || value.contains('\0')
+        };
+        if let Some((name, _)) = test.environment.iter().find(is_bad) {
+            let name = name.escape_debug();
+            return Err(error(&format!("`{name}` can't be set in an environment to this value")));
         }
         if test.name.is_empty() {
             test.name = format!("line-{number}");

@@ -50,6 +50,7 @@ fn json_lines() {
         files: vec![("data.txt".into(), b"1\x002".into())],
         stdout: Some("3 €\r\n".into()),
         exit: Some(1),
+        ..Test::default()
     };
     let empty = Test { name: "line-2".into(), ..Test::default() };
     assert_eq!(read_suite(fixture("tests.jsonl")).unwrap().tests, [all, empty]);

@@ -1,6 +1,6 @@
 //! The tests that the arguments name, with what a reference version adds to them.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::os::unix::ffi::OsStrExt;
 
 use bugassist_c::source::Encoding;
@@ -9,6 +9,7 @@ use bugassist_formats::suite::{read_suite, read_test_file};
 use bugassist_ir::Executable;
 use bugassist_ir::shape::Shape;
 use bugassist_vm::case::Case;
+use bugassist_vm::case::disk::Disk;
 use bugassist_vm::expected::{Compare, Expected};
 use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
@@ -41,14 +42,19 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
             .tests
             .into_iter()
             .filter(|test| config.test.is_empty() || config.test.contains(&test.name));
+        let shared = surroundings(config)?;
+        let expected = |text| Expected::new(text, config.comparison());
         let case = |test: bugassist_formats::suite::Test| Case {
             name: test.name,
             args: test.args,
             stdin: test.stdin,
             files: test.files,
-            stdout: test.stdout.map(|text| Expected::new(text, config.comparison())),
+            environment: environment(&config.env, test.environment),
+            stdout: test.stdout.map(expected),
+            stderr: test.stderr.map(expected),
+            writes: test.writes.into_iter().map(|(name, text)| (name, expected(text))).collect(),
             exit: test.exit.map(|code| code as u8),
-            ..Case::default()
+            ..shared.clone()
         };
         chosen.map(case).collect()
     } else if !config.test.is_empty() {
@@ -80,6 +86,31 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
     Ok(Given::Tests(cases))
 }
 
+/// What all tests share: the working folder, the files on disk and the environment.
+fn surroundings(config: &Config) -> Result<Case, Failure> {
+    if let Some(bad) = config.env.iter().find(|set| set.find('=').is_none_or(|at| at == 0)) {
+        return Err(usage(format!("--env {bad}: expected NAME=VALUE")));
+    }
+    let here = std::env::current_dir().ok();
+    // A confined program's report does not tell which other files exist.
+    let disk = Disk::open(&config.readable, here.clone().filter(|_| config.confine.is_none()))
+        .map_err(|cause| usage(format!("--files {cause}")))?;
+    Ok(Case {
+        folder: here.filter(|_| !config.readable.is_empty()),
+        disk: disk.into(),
+        environment: environment(&config.env, Vec::new()),
+        ..Case::default()
+    })
+}
+
+/// A test's own variables replace the shared ones, and a later one replaces an earlier.
+fn environment(shared: &[String], own: Vec<(String, String)>) -> Vec<Vec<u8>> {
+    let own = own.iter().map(|(name, value)| (name.as_str(), value.as_str()));
+    let variables: BTreeMap<&str, &str> =
+        shared.iter().filter_map(|set| set.split_once('=')).chain(own).collect();
+    variables.iter().map(|(name, value)| format!("{name}={value}").into_bytes()).collect()
+}
+
 /// A program's literals keep the bytes that were saved, so its tests must use the same ones.
 fn to_windows_1252(case: &mut Case) {
     let recode = |bytes: &mut Vec<u8>| {
@@ -91,7 +122,8 @@ fn to_windows_1252(case: &mut Case) {
     };
     let files = case.files.iter_mut().map(|(_, content)| content);
     case.args.iter_mut().chain(files).chain([&mut case.stdin]).for_each(recode);
-    if let Some(expected) = &mut case.stdout {
+    let writes = case.writes.iter_mut().map(|(_, expected)| expected);
+    for expected in case.stdout.iter_mut().chain(&mut case.stderr).chain(writes) {
         let mut text = expected.original.clone();
         recode(&mut text);
         *expected = Expected::new(text, expected.compare());
@@ -110,15 +142,24 @@ pub(crate) fn single_case(executable: &Executable, config: &Config) -> Result<Ca
         inputs::parse_scalar(text, shape)
             .map_err(|cause| usage(format!("--expect-return: {cause}")))
     });
+    let to_write = |written: &String| {
+        let (name, path) = written
+            .split_once('=')
+            .ok_or_else(|| usage(format!("--expect-file {written}: expected NAME=FILE")))?;
+        let text = read_test_file(path).map_err(usage)?;
+        Ok((name.to_owned(), Expected::new(text, config.comparison())))
+    };
     Ok(Case {
         name: "command line".to_owned(),
         args: config.args.iter().map(|argument| argument.as_bytes().to_vec()).collect(),
         stdin: read(&config.stdin)?.unwrap_or_default(),
         stdout: read(&config.expect_stdout)?.map(|text| Expected::new(text, config.comparison())),
+        stderr: read(&config.expect_stderr)?.map(|text| Expected::new(text, config.comparison())),
+        writes: config.expect_file.iter().map(to_write).collect::<Result<_, Failure>>()?,
         inputs: inputs::parse(executable, &config.input)?,
         exit: config.expect_exit,
         result: result.transpose()?,
-        ..Case::default()
+        ..surroundings(config)?
     })
 }
 

@@ -30,7 +30,12 @@ pub struct Config {
     pub input: Vec<String>,
     pub expect_return: Option<String>,
     pub stdin: Option<PathBuf>,
+    /// `--files`.
+    pub readable: Vec<PathBuf>,
+    pub env: Vec<String>,
     pub expect_stdout: Option<PathBuf>,
+    pub expect_stderr: Option<PathBuf>,
+    pub expect_file: Vec<String>,
     pub expect_exit: Option<u8>,
     pub reference: Vec<PathBuf>,
     pub compare: Option<Comparison>,
@@ -119,6 +124,8 @@ impl Config {
     pub(crate) fn has_single_test(&self) -> bool {
         let expects = self.expect_return.is_some()
             || self.expect_stdout.is_some()
+            || self.expect_stderr.is_some()
+            || !self.expect_file.is_empty()
             || self.expect_exit.is_some();
         expects || self.stdin.is_some() || !self.args.is_empty() || !self.input.is_empty()
     }
@@ -151,6 +158,7 @@ impl Config {
         }
         unless_given(&mut self.files, config.sources);
         unless_given(&mut self.reference, config.reference);
+        unless_given(&mut self.readable, config.files);
         unless_given(&mut self.trust, config.trust);
         unless_given(&mut self.havoc, config.havoc);
         unless_given(

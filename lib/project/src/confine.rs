@@ -14,6 +14,7 @@ pub(crate) fn check_config(config: &Config, folder: &Path) -> Result<(), Failure
     }
     let named = (config.sources.iter().chain(&config.include))
         .chain(&config.compile_commands)
+        .chain(&config.files)
         .chain(&config.tests)
         .chain(&config.reference);
     // A test's file may be a link, and reports quote it.

@@ -60,9 +60,21 @@ pub struct Arguments {
     /// The program's standard input, for one test
     #[arg(long, value_name = "FILE", help_heading = "Tests")]
     pub stdin: Option<PathBuf>,
+    /// Let the program read the files under this folder; what it writes stays in memory
+    #[arg(long = "files", value_name = "DIR", help_heading = "Tests")]
+    pub readable: Vec<PathBuf>,
+    /// Set an environment variable of the program, which otherwise has none
+    #[arg(long, value_name = "NAME=VALUE", help_heading = "Tests")]
+    pub env: Vec<String>,
     /// What the program must print
     #[arg(long, value_name = "FILE", help_heading = "Tests")]
     pub expect_stdout: Option<PathBuf>,
+    /// What the program must write to standard error
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["tests", "cbmc_trace"], help_heading = "Tests")]
+    pub expect_stderr: Option<PathBuf>,
+    /// The program must write the file NAME, with the content of FILE
+    #[arg(long, value_name = "NAME=FILE", conflicts_with_all = ["tests", "cbmc_trace"], help_heading = "Tests")]
+    pub expect_file: Vec<String>,
     /// The exit code that the program must give
     #[arg(long, value_name = "CODE", allow_negative_numbers = true, value_parser = exit_code, help_heading = "Tests")]
     pub expect_exit: Option<u8>,
@@ -211,7 +223,11 @@ convert! {
     input
     expect_return
     stdin
+    readable
+    env
     expect_stdout
+    expect_stderr
+    expect_file
     expect_exit
     reference
     compare

@@ -1,21 +1,37 @@
 //! One test, as the executors see it.
 
-use std::collections::BTreeMap;
+pub mod disk;
+pub mod surroundings;
 
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use self::disk::Disk;
 use crate::expected::Expected;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Case {
     pub name: String,
+    /// `argv[0]`, if not `./a.out`.
+    pub program: Option<Vec<u8>>,
     pub args: Vec<Vec<u8>>,
+    /// `NAME=VALUE` each.
+    pub environment: Vec<Vec<u8>>,
     pub stdin: Vec<u8>,
     pub files: Vec<(String, Vec<u8>)>,
+    /// The working folder, as an absolute path without links. It need not be on `disk`.
+    pub folder: Option<PathBuf>,
+    pub disk: Arc<Disk>,
     /// By `Input::name`, the scalars that each input takes, in order. When they run out, a
     /// function returns 0 and a variable stays uninitialised.
     pub inputs: BTreeMap<String, Vec<u64>>,
     /// Set for a counterexample: uninitialised locals are inputs, so their declarations are never blamed.
     pub is_counterexample: bool,
     pub stdout: Option<Expected>,
+    pub stderr: Option<Expected>,
+    /// The files that must be there at the end, by name.
+    pub writes: Vec<(String, Expected)>,
     pub exit: Option<u8>,
     /// The bits that the entry function must return.
     pub result: Option<u64>,
@@ -29,9 +45,7 @@ impl Case {
 
     /// The index of the file that `fopen(name)` finds.
     pub fn file_named(&self, name: &[u8]) -> Option<usize> {
-        fn plain(name: &[u8]) -> &[u8] {
-            name.strip_prefix(b"./").unwrap_or(name)
-        }
-        self.files.iter().position(|(known, _)| plain(known.as_bytes()) == plain(name))
+        let wanted = self.absolute(str::from_utf8(name).ok()?);
+        self.files.iter().position(|(known, _)| self.absolute(known) == wanted)
     }
 }

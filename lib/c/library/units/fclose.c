@@ -1,4 +1,7 @@
 /* Flushing and closing, which make what was written visible to the next `fopen`. */
+#include "stream.h"
+#include "stored.h"
+
 void __ba_free(void *);
 
 struct stored *__ba_stored;

@@ -1,4 +1,6 @@
 /* A stream's indicators. Reading a write-only stream runs into its end, which is an error. */
+#include "stream.h"
+
 int feof(FILE *stream) { return (stream->position > stream->size) & !stream->write_only; }
 
 int ferror(FILE *stream) {

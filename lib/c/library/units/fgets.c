@@ -1,4 +1,6 @@
 /* Reading a line into the caller's buffer. */
+#include "stream.h"
+
 static char *read_line(FILE *stream, int at, char *line, int capacity, int keeps_newline) {
     const char *data = stream->data;
     int size = stream->size, length = 0;

@@ -1,4 +1,6 @@
 /* The rarer operations on files. */
+#include "stream.h"
+
 int __ba_open(FILE *, const char *, const char *);
 void __ba_close(FILE *);
 const char *__ba_find_file(const char *, int *);

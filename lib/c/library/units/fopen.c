@@ -1,4 +1,7 @@
 /* Opening the test's files and the program's own. */
+#include "stream.h"
+#include "stored.h"
+
 const char *__ba_file(const char *, int *);
 void *__ba_alloc(unsigned long, int);
 void __ba_free(void *);

@@ -1,4 +1,6 @@
 /* Formatted output to any stream. */
+#include "stream.h"
+
 int __ba_print(const char *, char *);
 int __ba_format(char *, unsigned long, const char *, char *);
 void *__ba_alloc(unsigned long, int);

@@ -1,4 +1,6 @@
 /* Plain output to any stream. */
+#include "stream.h"
+
 void __ba_put(int);
 
 /* For a stream other than standard output. Gives whether it can be written. */

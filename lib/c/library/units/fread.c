@@ -1,4 +1,6 @@
 /* Reading blocks. */
+#include "stream.h"
+
 void __ba_copy(void *, const void *, unsigned long);
 
 static unsigned long read_items(FILE *stream, int at, void *to, unsigned long size,

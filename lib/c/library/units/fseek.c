@@ -1,4 +1,6 @@
 /* A stream's position. Standard input can seek, as when a file is redirected to it. */
+#include "stream.h"
+
 extern int __ba_errno;
 
 static long tell(FILE *stream) {

@@ -1,4 +1,6 @@
 /* One character of any stream. */
+#include "stream.h"
+
 int getc(FILE *stream) {
     int at = stream->position, size = stream->size;
     stream->position = at + (at <= size);

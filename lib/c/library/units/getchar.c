@@ -1,4 +1,6 @@
 /* One character of standard input. Like `getc`, it calls nothing, because it runs once a byte. */
+#include "stream.h"
+
 int getchar(void) {
     int at = __ba_stdin.position;
     __ba_stdin.position = at + (at <= __ba_stdin.size);

@@ -1,4 +1,6 @@
 /* Reading a line into a buffer that grows. */
+#include "stream.h"
+
 void *__ba_alloc(unsigned long, int);
 void *__ba_resize(void *, unsigned long);
 void __ba_copy(void *, const void *, unsigned long);

@@ -1,6 +1,8 @@
 /* The engine of the `scanf` family. Each `scan_` function reads at most `limit` bytes, at least one
    of which exists, and gives how many it consumed; after a mismatch, the complement of that.
    A null `slot` means that the assignment is suppressed. */
+#include "stream.h"
+
 long __ba_float_extent(const char *, int);
 unsigned long __ba_parse_float(const char *, int, int);
 

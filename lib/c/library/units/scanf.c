@@ -1,4 +1,6 @@
 /* Formatted input from a stream. */
+#include "stream.h"
+
 int __ba_scan(FILE *, int, const char *, char *);
 
 int scanf(const char *format, ...) {

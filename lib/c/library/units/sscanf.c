@@ -1,4 +1,6 @@
 /* Formatted input from a string. */
+#include "stream.h"
+
 int __ba_scan(FILE *, int, const char *, char *);
 
 static int scan_string(const char *text, const char *format, char *slots) {

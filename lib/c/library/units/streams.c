@@ -1,4 +1,6 @@
 /* The standard streams. The executor gives standard input its size and data. */
+#include "stream.h"
+
 FILE __ba_stdin = {.data = ""};
 FILE __ba_stdout = {.data = "", .write_only = 1};
 FILE __ba_stderr = {.data = "", .write_only = 1};

@@ -1,5 +1,7 @@
 /* Pushing a character back. One that was not just read goes into a copy of the data, which has
    room before its start, where the position is negative. */
+#include "stream.h"
+
 void *__ba_alloc(unsigned long, int);
 void __ba_copy(void *, const void *, unsigned long);
 

@@ -1,4 +1,6 @@
 /* Formatted input from a stream, with a `va_list`. */
+#include "stream.h"
+
 int __ba_scan(FILE *, int, const char *, char *);
 
 int vscanf(const char *format, char *slots) {

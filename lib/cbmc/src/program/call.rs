@@ -23,6 +23,8 @@ const NATIVES: [&str; 11] = [
     "put",
     "print",
     "format",
+    "put_error",
+    "print_error",
 ];
 
 fn native(name: &str) -> Option<&str> {

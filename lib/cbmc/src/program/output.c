@@ -154,6 +154,14 @@ static int ba_print(const char *format, char *slots) {
     return sink.length;
 }
 
+static void ba_put_error(const char *bytes, unsigned long count) {}
+
+static int ba_print_error(const char *format, char *slots) {
+    struct ba_sink sink = {.buffer = 0, .room = 0};
+    ba_emit_all(&sink, format, slots);
+    return sink.length;
+}
+
 static int ba_format(char *buffer, unsigned long room, const char *format, char *slots) {
     struct ba_sink sink = {.buffer = buffer, .room = room};
     ba_emit_all(&sink, format, slots);

@@ -196,7 +196,7 @@ impl Printer<'_> {
     fn arguments_of_main(&mut self) -> Vec<String> {
         let given = self.test.case.args.iter().map(Vec::as_slice);
         let mut words = Vec::new();
-        for word in [b"./a.out".as_slice()].into_iter().chain(given) {
+        for word in [self.test.case.program_name()].into_iter().chain(given) {
             words.push(self.fresh("word"));
             self.line(format!("char {}[] = {};", words[words.len() - 1], string_literal(word)));
         }
