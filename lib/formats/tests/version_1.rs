@@ -78,6 +78,7 @@ fn folder() {
 fn config() {
     let trusted = |name| fixture(name).display().to_string();
     let expected = Config {
+        files: Vec::new(),
         path: fixture("bugassist.toml"),
         version: Some(1),
         sources: vec![fixture("src/main.c"), fixture("src/list.c")],

@@ -17,7 +17,11 @@ pub enum Native {
     Print,
     Format,
     ParseFloat,
-    File,
+    /// `Put` for a run of bytes, and `Print`, to standard error.
+    PutError,
+    PrintError,
+    /// A question about the test's surroundings.
+    Ask,
     Math(Math),
     /// Called by its public name, with no C around it, because it acts on its caller's frame.
     Control(Control),
@@ -93,7 +97,9 @@ impl Native {
             "print" => Native::Print,
             "format" => Native::Format,
             "parse_float" => Native::ParseFloat,
-            "file" => Native::File,
+            "put_error" => Native::PutError,
+            "print_error" => Native::PrintError,
+            "ask" => Native::Ask,
             other => Native::Math(math(other.strip_prefix("math_")?)?),
         })
     }

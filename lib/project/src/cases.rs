@@ -20,7 +20,7 @@ use crate::{Config, Subject, inputs};
 pub(crate) enum Given {
     Tests(Vec<Case>),
     /// Some inputs are left to model checking.
-    Open(Case),
+    Open(Box<Case>),
 }
 
 pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
@@ -65,7 +65,7 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
         let is_open = executable.parameters.iter().any(|parameter| !is_given(&parameter.name))
             || executable.inputs().any(|input| input.is_function && !is_given(&input.name));
         if subject.reference.is_none() && (is_open || !config.has_single_test()) {
-            return Ok(Given::Open(case));
+            return Ok(Given::Open(case.into()));
         }
         if is_open {
             return Err(usage(

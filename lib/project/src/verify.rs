@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use crate::{Subject, check, load};
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each patch, and none is kept")]
 pub enum Verdict {
     /// With no tests given, `bound` says how far model checking found nothing.
     Passes { bound: Option<String> },

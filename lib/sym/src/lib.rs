@@ -130,7 +130,6 @@ struct Executor<'a> {
     relaxation: &'a mut dyn Relaxation,
     found: Encoding,
     objects: Objects,
-    files: Vec<u64>,
     /// Addresses that are a base plus an unknown index: the base, the index and the scale.
     indexed: FxHashMap<TermId, (Value, TermId, u64)>,
     /// The range of floats that print as each piece of the expected text.
@@ -187,7 +186,6 @@ pub fn execute(
         relaxation,
         found,
         objects: Objects::copy_of(&memory, query.case.inputs.len(), &mut state.pages),
-        files: launch.files,
         indexed: FxHashMap::default(),
         float_ranges: FxHashMap::default(),
         visits: vec![0; executable.components.len()],

@@ -7,6 +7,7 @@ use crate::state::{Returned, State};
 use crate::value::Value;
 use crate::{Executor, Flow};
 use bugassist_ir::native::{Math, Native};
+use bugassist_vm::case::surroundings::Question;
 use bugassist_vm::memory::Owner;
 use bugassist_vm::numeral;
 
@@ -23,9 +24,10 @@ impl Executor<'_> {
         arguments: &[Value],
     ) -> Flow<Returned> {
         let needed_as_constants: &[usize] = match native {
-            Native::Free | Native::HeapSize | Native::File => &[0],
+            Native::Free | Native::HeapSize => &[0],
+            Native::Ask => &[0, 1, 3],
             Native::Copy | Native::Fill => &[2],
-            Native::Print | Native::ParseFloat => &[0, 1],
+            Native::Print | Native::PrintError | Native::ParseFloat => &[0, 1],
             Native::Format => &[1, 2, 3],
             _ => &[],
         };
@@ -94,14 +96,19 @@ impl Executor<'_> {
                 };
                 Ok(Some((state, bits)))
             }
-            Native::File => {
-                let Some(name) = self.known_string(&mut state, known(0))? else { return Ok(None) };
-                let Some(index) = self.query.case.file_named(&name) else {
-                    return done(state, true);
+            Native::PutError => done(state, true),
+            Native::PrintError => self.format_into(state, Value::Known(0), 0, known(0), known(1)),
+            Native::Ask => {
+                let Some(path) = self.known_string(&mut state, known(1))? else { return Ok(None) };
+                let Some(answer) = self.query.case.answer(Question::numbered(known(0)), &path)
+                else {
+                    return Ok(Some((state, Value::Known(u64::MAX))));
                 };
-                let size = Value::Known(self.query.case.files[index].1.len() as u64);
-                let is_alive = self.store(&mut state, arguments[1], 4, size)?;
-                Ok(is_alive.then(|| (state, Value::Known(self.files[index]))))
+                let kept = answer.iter().take(known(3) as usize);
+                let cells: Vec<Cell> = kept.copied().map(Cell::known).collect();
+                let is_alive = cells.is_empty()
+                    || self.store_cells(&mut state, arguments[2], &cells, Terms::TRUE)?;
+                Ok(is_alive.then_some((state, Value::Known(answer.len() as u64))))
             }
             Native::Control(_) => {
                 self.refuse(&mut state);

@@ -42,10 +42,4 @@ impl Case {
     pub fn input_bytes(&self) -> usize {
         self.stdin.len() + self.files.iter().map(|(_, content)| content.len()).sum::<usize>()
     }
-
-    /// The index of the file that `fopen(name)` finds.
-    pub fn file_named(&self, name: &[u8]) -> Option<usize> {
-        let wanted = self.absolute(str::from_utf8(name).ok()?);
-        self.files.iter().position(|(known, _)| self.absolute(known) == wanted)
-    }
 }

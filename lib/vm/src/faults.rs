@@ -303,6 +303,7 @@ impl Run<'_> {
             matched: self.progress.position(),
             steps_while_right,
             warnings: self.warnings,
+            unopened: self.unopened,
         }
     }
 

@@ -1,6 +1,6 @@
-//! Lays a test out in memory: its input stream, files, arguments and the entry function's parameters.
+//! Lays a test out in memory: its input stream, environment, arguments and parameters.
 
-use bugassist_c::tree::GlobalId;
+use bugassist_c::tree::{Global, GlobalId};
 use bugassist_c::types::Type;
 
 use crate::case::Case;
@@ -12,8 +12,6 @@ use bugassist_ir::shape::{self, Leaf};
 pub struct Launch {
     /// For the entry function's registers.
     pub arguments: Vec<u64>,
-    /// The address of each of the test's files.
-    pub files: Vec<u64>,
 }
 
 /// Stores `values` one to a leaf, moving on by `stride` each time the leaves run out.
@@ -27,9 +25,11 @@ fn store_all(memory: &mut Memory, address: u64, leaves: &[Leaf], stride: u64, va
     }
 }
 
-fn pointers(memory: &mut Memory, addresses: &[u64]) -> u64 {
-    let bytes: Vec<u8> =
-        addresses.iter().chain(&[0]).flat_map(|address| address.to_le_bytes()).collect();
+/// A list such as `argv`.
+fn strings<'a>(memory: &mut Memory, words: impl Iterator<Item = &'a [u8]>) -> u64 {
+    let addresses =
+        words.map(|word| memory.allocate_with(&[word, &[0]].concat(), Owner::Test, true));
+    let bytes: Vec<u8> = addresses.chain([0]).flat_map(u64::to_le_bytes).collect();
     memory.allocate_with(&bytes, Owner::Test, true)
 }
 
@@ -44,13 +44,15 @@ pub fn launch(memory: &mut Memory, executable: &Executable, case: &Case) -> Laun
             [(case.stdin.len() as u32).to_le_bytes().as_slice(), &data.to_le_bytes()].concat();
         let _ = memory.write(pointer::add(pointer::to_global(stdin), 4), &fields);
     }
-    let files = case
-        .files
-        .iter()
-        .map(|(_, content)| {
-            memory.allocate_with(&[&content[..], &[0]].concat(), Owner::Test, false)
-        })
-        .collect();
+    let environment = strings(memory, case.environment.iter().map(Vec::as_slice));
+    let is_environ = |global: &Global| {
+        global.name == "environ" && !program.sources.is_user(global.written.declarator)
+    };
+    if !case.environment.is_empty()
+        && let Some(index) = program.globals.iter().position(is_environ)
+    {
+        let _ = memory.store(pointer::to_global(GlobalId(index as u32)), 8, environment);
+    }
     for (name, values) in &case.inputs {
         let is_parameter = executable.parameters.iter().any(|parameter| parameter.name == *name);
         if let Some(index) =
@@ -73,12 +75,8 @@ pub fn launch(memory: &mut Memory, executable: &Executable, case: &Case) -> Laun
         .then(|| memory.allocate(size(result) as u32, Owner::Scratch, true));
     let mut arguments = vec![result_address.unwrap_or(0), 0];
     if entry.name == "main" {
-        let words =
-            std::iter::once(b"./a.out".as_slice()).chain(case.args.iter().map(Vec::as_slice));
-        let words: Vec<u64> = words
-            .map(|word| memory.allocate_with(&[word, &[0]].concat(), Owner::Test, true))
-            .collect();
-        arguments.extend([words.len() as u64, pointers(memory, &words), pointers(memory, &[])]);
+        let words = [case.program_name()].into_iter().chain(case.args.iter().map(Vec::as_slice));
+        arguments.extend([1 + case.args.len() as u64, strings(memory, words), environment]);
     }
     for parameter in &executable.parameters {
         let values = case.inputs.get(&parameter.name).map_or(&[][..], Vec::as_slice);
@@ -94,5 +92,5 @@ pub fn launch(memory: &mut Memory, executable: &Executable, case: &Case) -> Laun
             _ => values.first().copied().unwrap_or(0),
         });
     }
-    Launch { arguments, files }
+    Launch { arguments }
 }

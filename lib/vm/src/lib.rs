@@ -1,6 +1,6 @@
 //! The interpreter. It runs one test on one image, and says how the run ended.
 //!
-//! Nothing here touches the host: files, input and output are bytes in the machine.
+//! Input, output and files are bytes in the machine. Only `case::disk` touches the host, to read.
 
 pub mod case;
 pub mod expected;
@@ -18,6 +18,7 @@ mod step;
 mod watch;
 pub mod witness;
 
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use bugassist_c::tree::FunctionId;
@@ -61,6 +62,7 @@ pub struct Machine {
     /// The objects of the running functions, oldest first.
     stack_objects: Vec<ObjectId>,
     output: Vec<u8>,
+    errors: Vec<u8>,
 }
 
 #[derive(Clone, Copy)]
@@ -92,7 +94,8 @@ pub struct Run<'a> {
     landings: Landings,
     /// Whether the entry function has returned, and the handlers of `atexit` are running.
     is_exiting: bool,
-    files: Vec<u64>,
+    /// What the program has not found, though it is on disk.
+    unopened: Vec<PathBuf>,
     steps: u64,
     /// What `steps` was before the running instruction.
     steps_before: u64,
@@ -132,7 +135,8 @@ impl Machine {
         }
         self.stack_objects.clear();
         self.output.clear();
-        let mut run = Run::new(self, executable, image, case, mode, launch.files);
+        self.errors.clear();
+        let mut run = Run::new(self, executable, image, case, mode);
         let stop = run.start(&launch.arguments, watch);
         run.conclude(stop)
     }
@@ -140,6 +144,11 @@ impl Machine {
     /// What the last run printed.
     pub fn output(&self) -> &[u8] {
         &self.output
+    }
+
+    /// What the last run wrote to standard error.
+    pub fn errors(&self) -> &[u8] {
+        &self.errors
     }
 }
 
@@ -150,7 +159,6 @@ impl<'a> Run<'a> {
         image: &'a Image,
         case: &'a Case,
         mode: Mode,
-        files: Vec<u64>,
     ) -> Run<'a> {
         let mut run = Run {
             machine,
@@ -161,7 +169,7 @@ impl<'a> Run<'a> {
             frames: Vec::with_capacity(16),
             landings: Landings::default(),
             is_exiting: false,
-            files,
+            unopened: Vec::new(),
             steps: 0,
             steps_before: 0,
             next_poll: 0,

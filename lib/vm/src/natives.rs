@@ -1,6 +1,7 @@
 //! The library's native functions, in the interpreter: memory, formatted output and `math.h`.
 
 use crate::Run;
+use crate::case::surroundings::Question;
 use crate::faults::Stop;
 use crate::memory::{Owner, Problem};
 use crate::numeral;
@@ -52,14 +53,17 @@ impl Run<'_> {
             Native::ParseFloat => {
                 return Ok(numeral::parse_float(&self.string(a, b as usize)?, c != 0));
             }
-            Native::File => {
-                let name = self.string(a, usize::MAX)?;
-                let Some(index) = self.case.file_named(&name) else { return Ok(0) };
-                let size = self.case.files[index].1.len() as u64;
-                self.machine.memory.store(b, 4, size).map_err(|access| self.bad_access(access))?;
-                return Ok(self.files[index]);
+            Native::PutError => {
+                let text = self.bytes(a, b)?;
+                self.print_error(&text);
             }
             Native::Control(_) => unreachable!("`call` runs these"),
+            Native::PrintError => {
+                let text = self.format(a, b, None)?;
+                self.print_error(&text);
+                return Ok(text.len() as u64);
+            }
+            Native::Ask => return self.ask(Question::numbered(a), b, c, d),
             Native::Math(math) => return Ok(math.apply(a, b)),
         }
         Ok(0)
@@ -132,6 +136,43 @@ impl Run<'_> {
             return Err(self.limit(FaultKind::OutputLimit));
         }
         Ok(())
+    }
+
+    /// What exceeds the limit on output is lost.
+    fn print_error(&mut self, text: &[u8]) {
+        self.steps += text.len() as u64 / Self::TEXT_BYTES_PER_STEP;
+        if self.machine.errors.len() as u64 <= self.executable.settings.limits.output {
+            self.machine.errors.extend_from_slice(text);
+        }
+    }
+
+    /// Stores as much of the answer as fits, and gives its whole length, or -1 for none.
+    fn ask(&mut self, question: Question, path: u64, to: u64, capacity: u64) -> Result<u64, Stop> {
+        const MAX_UNOPENED: usize = 8;
+        // An answer takes a lock and compares paths.
+        const STEPS: u64 = 200;
+        let path = self.string(path, usize::MAX)?;
+        if question == Question::Missed
+            && !self.mode.is_trial
+            && self.unopened.len() < MAX_UNOPENED
+            && let Some(path) = self.case.unopened(&path)
+            && !self.unopened.contains(&path)
+        {
+            self.unopened.push(path);
+        }
+        self.steps += STEPS;
+        let Some(answer) = self.case.answer(question, &path) else { return Ok(u64::MAX) };
+        let kept = &answer[..answer.len().min(capacity as usize)];
+        if !kept.is_empty() {
+            self.machine.memory.write(to, kept).map_err(|access| self.bad_access(access))?;
+        }
+        Ok(answer.len() as u64)
+    }
+
+    fn bytes(&self, address: u64, count: u64) -> Result<Vec<u8>, Stop> {
+        let byte = |at| self.machine.memory.load(pointer::add(address, at), 1);
+        let bytes = (0..count).map(|at| byte(at).map(|(value, _)| value as u8));
+        bytes.collect::<Result<_, _>>().map_err(|access| self.bad_access(access))
     }
 
     fn string(&mut self, address: u64, limit: usize) -> Result<Vec<u8>, Stop> {

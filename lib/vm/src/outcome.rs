@@ -35,6 +35,8 @@ pub struct Outcome {
     /// The steps taken before the first wrong byte, or in all if there was none.
     pub steps_while_right: u64,
     pub warnings: Vec<Warning>,
+    /// Files that the program looked for, which are on disk but were not opened to it.
+    pub unopened: Vec<std::path::PathBuf>,
 }
 
 impl Outcome {

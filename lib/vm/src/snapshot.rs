@@ -20,11 +20,12 @@ struct State {
     registers: Vec<u64>,
     stack_objects: Vec<ObjectId>,
     output: Vec<u8>,
+    errors: Vec<u8>,
     /// None if the entry function has not begun.
     frames: Vec<Frame<Arc<Code>>>,
     landings: Landings,
     is_exiting: bool,
-    files: Vec<u64>,
+    unopened: Vec<std::path::PathBuf>,
     steps: u64,
     progress: progress::Place,
     first_wrong: Option<(u64, Fault)>,
@@ -75,10 +76,11 @@ impl Run<'_> {
             registers: self.machine.registers.clone(),
             stack_objects: self.machine.stack_objects.clone(),
             output: self.machine.output.clone(),
+            errors: self.machine.errors.clone(),
             frames,
             landings: self.landings.clone(),
             is_exiting: self.is_exiting,
-            files: self.files.clone(),
+            unopened: self.unopened.clone(),
             steps: self.steps_before,
             progress: self.progress.place,
             first_wrong: self.first_wrong.clone(),
@@ -112,7 +114,8 @@ impl Machine {
         self.registers.clone_from(&state.registers);
         self.stack_objects.clone_from(&state.stack_objects);
         self.output.clone_from(&state.output);
-        let mut run = Run::new(self, executable, image, case, mode, state.files.clone());
+        self.errors.clone_from(&state.errors);
+        let mut run = Run::new(self, executable, image, case, mode);
         run.frames.extend(state.frames.iter().map(|frame| frame.with_code(&frame.code)));
         run.landings.clone_from(&state.landings);
         (run.is_exiting, run.steps, run.stream) = (state.is_exiting, state.steps, state.stream);
@@ -121,6 +124,7 @@ impl Machine {
         run.inputs_taken.extend(state.inputs_taken.iter().map(|(name, count)| (&**name, *count)));
         if !mode.is_trial {
             run.warnings.clone_from(&state.warnings);
+            run.unopened.clone_from(&state.unopened);
         }
         run.schedule_poll();
         let stop = run.execute(watch);

@@ -2,7 +2,7 @@
 #include "stream.h"
 #include "stored.h"
 
-const char *__ba_file(const char *, int *);
+long __ba_ask(int, const char *, void *, long);
 void *__ba_alloc(unsigned long, int);
 void __ba_free(void *);
 void __ba_copy(void *, const void *, unsigned long);
@@ -36,7 +36,10 @@ const char *__ba_find_file(const char *name, int *size) {
         *size = file->size;
         return file->data;
     }
-    return __ba_file(name, size);
+    if ((*size = __ba_ask(1, name, 0, 0)) < 0) return __ba_ask(5, name, 0, 0), (char *)0;
+    char *content = __ba_alloc(*size + 1UL, 1);
+    __ba_ask(1, name, content, *size);
+    return content;
 }
 
 void __ba_store_file(const char *name, const char *data, int size, FILE *sink) {

@@ -11,7 +11,7 @@ use super::{Printed, Printer};
 
 /// The functions that the library leaves to the executor, and that have a body in `runtime.c` or
 /// `output.c`.
-const NATIVES: [&str; 11] = [
+const NATIVES: [&str; 13] = [
     "alloc",
     "free",
     "heap_size",

@@ -50,7 +50,7 @@ impl Case {
     }
 
     /// Without `.` and `..`.
-    pub fn absolute(&self, name: &str) -> PathBuf {
+    pub fn absolute(&self, name: impl AsRef<Path>) -> PathBuf {
         let mut path = PathBuf::new();
         for part in self.working_folder().join(name).components() {
             match part {
@@ -86,9 +86,8 @@ impl Case {
         names.flat_map(|name| name.into_iter().chain([0])).collect()
     }
 
-    /// A path in a question is absolute, and has no `.` or `..`.
     pub fn answer(&self, question: Question, path: &[u8]) -> Option<Cow<'_, [u8]>> {
-        let path = Path::new(OsStr::from_bytes(path));
+        let path = &*self.absolute(OsStr::from_bytes(path));
         let aspect = match question {
             Question::About(aspect) => aspect,
             Question::WorkingFolder => {
@@ -109,7 +108,7 @@ impl Case {
     }
 
     /// `path`, as the program spelt it, if it is on disk but was not opened to the program.
-    pub fn unopened(&self, path: &[u8]) -> Option<PathBuf> {
+    pub(crate) fn unopened(&self, path: &[u8]) -> Option<PathBuf> {
         let path = Path::new(OsStr::from_bytes(path));
         self.disk.hides(path).then(|| path.to_owned())
     }
