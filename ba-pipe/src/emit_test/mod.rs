@@ -41,8 +41,10 @@ pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
     if subject.config.tests.is_some() {
         return Err(refusal("it writes what model checking finds, and a suite is given"));
     }
-    if subject.config.compile_commands.is_some() {
-        return Err(refusal("give the program's flags with -I and -D, not --compile-commands"));
+    if subject.config.compile_commands.is_some() || !subject.config.cflags.is_empty() {
+        return Err(refusal(
+            "give the program's flags with -I and -D, not --compile-commands or --cflags",
+        ));
     }
     if subject.config.left_to_right {
         return Err(refusal(

@@ -1,16 +1,16 @@
 //! All that one compilation read apart from the system's headers, so that it can be repeated on
 //! another machine, and so that repeating a stranger's reads no file of ours.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
-use crate::compile_commands::{Flags, program_files};
-use crate::read::{Options, identity};
+use crate::options::{Compilation, Options};
+use crate::paths::{identity, without_dots};
 use crate::source::{Error, FileKind, SourceFile, Sources};
 
 #[derive(Clone, Debug, Default)]
 pub struct Bundle {
-    /// Each C file with its flags.
-    pub units: Vec<(PathBuf, Flags)>,
+    /// Those that were linked.
+    pub units: Vec<Compilation>,
     /// The C files and their headers.
     pub files: Vec<SourceFile>,
 }
@@ -18,10 +18,10 @@ pub struct Bundle {
 impl Bundle {
     /// `sources` are those of the program that `options` gave.
     pub fn of(options: &Options, sources: &Sources) -> Result<Bundle, Error> {
-        let unit = |file: PathBuf| Flags::for_file(&file, options).map(|flags| (file, flags));
-        let units = program_files(options)?.into_iter().map(unit).collect::<Result<Vec<_>, _>>()?;
+        let mut units = options.compilations(&mut Vec::new())?;
+        units.retain(|unit| !unit.is_member || sources.files.iter().any(|it| it.path == unit.file));
         let is_needed = |file: &&SourceFile| {
-            let mut libraries = units.iter().flat_map(|(_, flags)| &flags.system_dirs);
+            let mut libraries = units.iter().flat_map(|unit| unit.flags.library_dirs());
             file.kind == FileKind::User || libraries.any(|folder| file.path.starts_with(folder))
         };
         let files = sources.files.iter().filter(is_needed).cloned().collect();
@@ -36,16 +36,4 @@ impl Bundle {
             self.files.iter().find(|file| spell(&file.path) == wanted)
         })
     }
-}
-
-fn without_dots(path: &Path) -> PathBuf {
-    let mut plain = PathBuf::new();
-    for component in path.components() {
-        match component {
-            Component::CurDir => {}
-            Component::ParentDir if plain.file_name().is_some() => _ = plain.pop(),
-            _ => plain.push(component),
-        }
-    }
-    plain
 }

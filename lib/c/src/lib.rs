@@ -4,8 +4,11 @@ mod bundle;
 mod compile_commands;
 mod decode;
 mod describe;
+mod flags;
 pub mod library;
 mod lower;
+mod options;
+mod paths;
 mod read;
 pub mod source;
 pub mod tree;
@@ -14,9 +17,10 @@ pub mod typing;
 mod visit;
 
 pub use bundle::Bundle;
-pub use compile_commands::Flags;
 pub use decode::{decode, encode};
+pub use flags::{CommandLine, Flags};
 pub use lower::compile;
 #[cfg(feature = "fuzzing")]
 pub use lower::compile_preprocessed;
-pub use read::{Limits, Options, has_legacy_literal};
+pub use options::{Compilation, Limits, Options, Stop};
+pub use read::has_legacy_literal;

@@ -15,9 +15,45 @@ pub struct Span {
     /// A whole macro use and a piece of a macro's argument are exact. A piece of a macro's body
     /// is not: its range is that of the outermost use.
     pub exact: bool,
+    /// Of a piece of a macro's body; see [`Span::in_body`].
+    pub body: BodyPlace,
+}
+
+/// A range in the body of one of the user's macros, or by default none. It is packed because every
+/// node has one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct BodyPlace {
+    start: u32,
+    length: u16,
+    /// The file's number, above the bits `EXACT` and `SMALL`.
+    marked_file: u16,
+}
+
+impl BodyPlace {
+    const EXACT: u16 = 1;
+    const SMALL: u16 = 2;
 }
 
 impl Span {
+    pub fn new(file: FileId, start: u32, end: u32, exact: bool) -> Span {
+        Span { file, start, end, exact, body: BodyPlace::default() }
+    }
+
+    /// Where the body of a macro of several lines and statements spells this construct: the
+    /// innermost such body, the same for all its expansions. If that span is exact, replacing its
+    /// text changes every expansion. The text of an argument stays with its writer.
+    pub fn in_body(self) -> Option<Span> {
+        self.in_any_body().filter(|_| self.body.marked_file & BodyPlace::SMALL == 0)
+    }
+
+    /// As [`Span::in_body`], or failing that in the body of a small macro such as `MAX`.
+    pub fn in_any_body(self) -> Option<Span> {
+        let BodyPlace { start, length, marked_file } = self.body;
+        let (file, exact) = (marked_file >> 2, marked_file & BodyPlace::EXACT != 0);
+        (length > 0)
+            .then(|| Span::new(FileId(file.into()), start, start + u32::from(length), exact))
+    }
+
     pub fn contains(self, inner: Span) -> bool {
         self.file == inner.file && self.start <= inner.start && inner.end <= self.end
     }
@@ -115,6 +151,8 @@ pub struct Macro {
 pub struct Sources {
     pub files: Vec<SourceFile>,
     pub macros: Vec<Macro>,
+    /// What the user should know of how they were read.
+    pub notes: Vec<String>,
 }
 
 impl Sources {
@@ -158,6 +196,24 @@ pub struct ErrorPlace {
     pub line: u32,
     pub column: u32,
     pub line_text: String,
+}
+
+impl Error {
+    const STOPPED: &str = "the program was not compiled to its end";
+
+    /// One that has no place.
+    pub(crate) fn new(message: impl Into<String>) -> Error {
+        Error { message: message.into(), place: None }
+    }
+
+    pub(crate) fn stopped() -> Error {
+        Error::new(Error::STOPPED)
+    }
+
+    /// Nothing is known to be wrong with the program: `Options::stop` said to give up.
+    pub fn is_stopped(&self) -> bool {
+        self.message == Error::STOPPED
+    }
 }
 
 impl std::error::Error for Error {}

@@ -51,7 +51,8 @@ fn parse_and_run<A: clap::Parser>(
     mut command: Command,
     run: fn(A) -> Result<ExitCode, Failure>,
 ) -> Result<ExitCode, Failure> {
-    let mut matches = match command.try_get_matches_from_mut(std::env::args_os()) {
+    let arguments = crate::compiler_flags::wrapped(&command, std::env::args_os());
+    let mut matches = match command.try_get_matches_from_mut(arguments) {
         Ok(matches) => matches,
         Err(error) => return show_parser_message(&error),
     };

@@ -2,6 +2,7 @@
 //!
 //! This crate knows nothing of C, clauses or reports.
 
+mod compiler_flags;
 mod entry;
 mod failure;
 mod files;

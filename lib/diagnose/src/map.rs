@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bugassist_c::source::{Encoding, FileKind, SourceFile};
-use bugassist_c::{Bundle, Flags};
+use bugassist_c::{Bundle, Compilation, Flags};
 use bugassist_cli::Failure;
 use bugassist_formats::map::{self, Bits, LineMap};
 use bugassist_ir::component::{ComponentId, Role, SiteId};
@@ -31,7 +31,10 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
     let arguments = &subject.config;
     let name = |path: &PathBuf| path.to_string_lossy().into_owned();
     let Bundle { units, files } = subject.bundle()?;
-    let unit = |(file, flags): (PathBuf, Flags)| map::Unit {
+    let unit = |Compilation { file, name: own_name, flags, is_member }| map::Unit {
+        name: (own_name != name(&file)).then_some(own_name),
+        member: is_member,
+        flags: flags.other_arguments(),
         file: name(&file),
         include: flags.include_dirs.iter().map(name).collect(),
         system_include: flags.system_dirs.iter().map(name).collect(),
@@ -69,24 +72,25 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
     })
 }
 
-fn restored_bundle(program: &map::Program) -> Bundle {
+fn restored_bundle(program: &map::Program) -> Result<Bundle, Failure> {
     let unit = |unit: &map::Unit| {
-        let flags = Flags {
-            include_dirs: unit.include.iter().map(PathBuf::from).collect(),
-            system_dirs: unit.system_include.iter().map(PathBuf::from).collect(),
-            macros: unit.macros.clone(),
-        };
-        (PathBuf::from(&unit.file), flags)
+        let mut flags = Flags::from_other_arguments(&unit.flags)
+            .map_err(|error| Failure::Usage(format!("the line map's {}: {error}", unit.file)))?;
+        flags.include_dirs = unit.include.iter().map(PathBuf::from).collect();
+        flags.system_dirs = unit.system_include.iter().map(PathBuf::from).collect();
+        flags.macros = unit.macros.clone();
+        let name = unit.name.as_ref().unwrap_or(&unit.file).clone();
+        Ok(Compilation { file: PathBuf::from(&unit.file), name, flags, is_member: unit.member })
     };
     let file = |(path, text): (&String, &String)| {
         let is_legacy = program.windows_1252.contains(path);
         let encoding = if is_legacy { Encoding::Windows1252 } else { Encoding::Utf8 };
         SourceFile::new(path.into(), FileKind::User, encoding, text.clone())
     };
-    Bundle {
-        units: program.units.iter().map(unit).collect(),
+    Ok(Bundle {
+        units: program.units.iter().map(unit).collect::<Result<_, Failure>>()?,
         files: program.sources.iter().map(file).collect(),
-    }
+    })
 }
 
 /// The subject that a map was made from, with the failing tests that it holds.
@@ -115,7 +119,7 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         max_source: limit("max-source"),
         max_nesting: limit("max-nesting").map(|limit| limit as usize),
         unwind: limit("unwind").map(|limit| limit as u32),
-        bundle: Some(restored_bundle(program)),
+        bundle: Some(restored_bundle(program)?),
         no_config: true,
         ..Config::default()
     };

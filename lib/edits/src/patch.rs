@@ -20,7 +20,7 @@ impl Replacement {
 
     pub(crate) fn of(file: FileId, range: Range<usize>, text: impl Into<String>) -> Replacement {
         let (start, end) = (range.start as u32, range.end as u32);
-        Replacement::new(Span { file, start, end, exact: true }, text)
+        Replacement::new(Span::new(file, start, end, true), text)
     }
 
     fn growth(&self) -> i64 {
@@ -186,7 +186,7 @@ mod tests {
 
     fn sources(text: &str) -> Sources {
         let file = SourceFile::new("a.c".into(), FileKind::User, Encoding::Utf8, text.into());
-        Sources { files: vec![file], macros: Vec::new() }
+        Sources { files: vec![file], ..Sources::default() }
     }
 
     #[test]

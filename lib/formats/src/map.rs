@@ -99,6 +99,15 @@ pub struct Unit {
     pub system_include: Vec<String>,
     /// `-DNAME=VALUE` and `-UNAME`, in order.
     pub macros: Vec<String>,
+    /// The other flags that decide what it means, as gcc's arguments.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub flags: Vec<String>,
+    /// What `__FILE__` says, if that is not `file`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// Of a library, so its definitions yield to those of earlier units.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub member: bool,
 }
 
 /// Bytes are written as the characters U+0000 to U+00FF.

@@ -18,6 +18,7 @@ pub struct Config {
     pub include: Vec<PathBuf>,
     pub define: Vec<String>,
     pub undefine: Vec<String>,
+    pub cflags: Vec<String>,
     pub compile_commands: Option<PathBuf>,
     pub function: Option<String>,
     pub havoc: Vec<String>,
@@ -205,6 +206,7 @@ impl Config {
             include_dirs: self.include.clone(),
             defines: self.define.clone(),
             undefines: self.undefine.clone(),
+            cflags: self.cflags.clone(),
             compile_commands: self.compile_commands.clone(),
             confine: self.confine.clone(),
             overlay: self.overlay.clone(),
@@ -215,6 +217,7 @@ impl Config {
                     .map_or(default.max_source_bytes, |bytes| bytes as usize),
                 max_nesting: self.max_nesting.unwrap_or(default.max_nesting),
             },
+            ..bugassist_c::Options::default()
         }
     }
 

@@ -53,12 +53,7 @@ impl Trusted {
                     ..block
                 })
             }));
-            trusted.spans.extend(files.into_iter().map(|file| Span {
-                file,
-                start: 0,
-                end: u32::MAX,
-                exact: false,
-            }));
+            trusted.spans.extend(files.into_iter().map(|file| Span::new(file, 0, u32::MAX, false)));
             trusted.lines.extend(lines);
         }
         Ok(trusted)

@@ -26,7 +26,10 @@ pub struct Arguments {
     /// Undefine a macro
     #[arg(short = 'U', value_name = "NAME", help_heading = "Program")]
     pub undefine: Vec<String>,
-    /// Take include paths and macros from this compile_commands.json, or the folder that has one
+    /// More flags of the compiler; -std=c11, -include FILE, @FILE and the like also work as they are
+    #[arg(long, value_name = "FLAGS", allow_hyphen_values = true, help_heading = "Program")]
+    pub cflags: Vec<String>,
+    /// Take each file's flags from this compile_commands.json, or the folder that has one
     #[arg(long, value_name = "PATH", help_heading = "Program")]
     pub compile_commands: Option<PathBuf>,
     /// The entry point [default: main]
@@ -138,7 +141,7 @@ pub struct Arguments {
     /// The program's output [default: 16M]
     #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
     pub max_output: Option<u64>,
-    /// A source file, also after preprocessing [default: 16M]
+    /// A source file, also after preprocessing [default: 64M]
     #[arg(long, value_name = "BYTES", value_parser = amount, help_heading = "Limits")]
     pub max_source: Option<u64>,
     /// Nested brackets, statements and operators [default: 1000]
@@ -212,6 +215,7 @@ convert! {
     include
     define
     undefine
+    cflags
     compile_commands
     function
     havoc

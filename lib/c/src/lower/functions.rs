@@ -69,7 +69,8 @@ impl<'a> Lowerer<'a> {
         let id = self.function_id(name, signature, *at);
         let is_repeatable = specifiers.is_inline || declared.attributes.weak;
         let earlier = self.linker.program.function(id);
-        if is_repeatable && earlier.body.is_some() {
+        let yields = is_repeatable || self.is_member && !self.linker.repeatable.contains(&id);
+        if yields && earlier.body.is_some() {
             return Ok(());
         } else if is_repeatable {
             self.linker.repeatable.insert(id);

@@ -35,6 +35,7 @@ impl<'a> Lowerer<'a> {
             Constant::Character(spelling) => {
                 let Text { kind, units } = self.text(std::slice::from_ref(spelling), span)?;
                 let value = match (kind, &units[..]) {
+                    (IntKind::Char, &[only]) if self.dialect.has_unsigned_char() => only.into(),
                     (IntKind::Char, &[only]) => i64::from(only as i8),
                     (IntKind::Char, _) => {
                         units.iter().fold(0, |all, &one| all << 8 | i64::from(one))
@@ -95,6 +96,7 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn string_object(&mut self, Text { kind, mut units }: Text, span: Span) -> Expr {
         units.push(0);
+        let kind = if kind == IntKind::Char { self.plain_char() } else { kind };
         let ty = Type::Array(Arc::new(Type::Int(kind)), Length::Fixed(units.len() as u64));
         let unit_bytes = |unit: u32| unit.to_le_bytes().into_iter().take(kind.bytes().into());
         let bytes: Arc<[u8]> = units.into_iter().flat_map(unit_bytes).collect();

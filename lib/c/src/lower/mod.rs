@@ -27,11 +27,12 @@ use lang_c::ast::ExternalDeclaration;
 use lang_c::span::Span as NodeSpan;
 use rustc_hash::FxHashSet;
 
-use crate::compile_commands::program_files;
-use crate::read::{Options, Unit, read_unit};
+use crate::flags::Dialect;
+use crate::options::{Compilation, Options};
+use crate::read::{Unit, read_unit};
 use crate::source::{Error, Sources, Span};
 use crate::tree::{GlobalId, Program};
-use crate::types::{Record, Type};
+use crate::types::{IntKind, Record, Type};
 use functions::Frame;
 use link::{Definitions, Linker, Space};
 use scope::Scopes;
@@ -74,10 +75,10 @@ fn compile_with_retry(options: &Options) -> Lowered<Program> {
 
 fn compile_here(options: &Options) -> Lowered<Program> {
     let mut sources = Sources::default();
-    let files = program_files(options)?;
-    let units = files.iter().map(|path| read_unit(path, options, &mut sources));
-    let units = units.collect::<Lowered<Vec<Unit>>>()?;
-    lower(&units, sources)
+    let compilations = options.compilations(&mut sources.notes)?;
+    let read = |unit| options.stop.check().and_then(|()| read_unit(unit, options, &mut sources));
+    let units = compilations.iter().map(read).collect::<Lowered<Vec<Unit>>>()?;
+    lower(&units, &compilations, sources)
 }
 
 /// For the fuzzer, which tries far more inputs when it starts no preprocessor for each.
@@ -85,14 +86,15 @@ fn compile_here(options: &Options) -> Lowered<Program> {
 pub fn compile_preprocessed(text: &str) -> Result<Program, Error> {
     let mut sources = Sources::default();
     let unit = crate::read::read_library_unit("preprocessed.c", text, &mut sources)?;
-    lower(&[unit], sources)
+    lower(&[unit], &[Compilation::default()], sources)
 }
 
-fn lower(units: &[Unit], sources: Sources) -> Lowered<Program> {
+fn lower(units: &[Unit], compilations: &[Compilation], sources: Sources) -> Lowered<Program> {
     let definitions: Vec<Definitions> = units.iter().map(Definitions::of).collect();
     let mut linker = Linker::new(sources, &definitions);
-    for (unit, definitions) in units.iter().zip(definitions) {
-        Lowerer::new(&mut linker, unit, definitions, false).lower_unit()?;
+    for ((unit, definitions), how) in units.iter().zip(definitions).zip(compilations) {
+        let lowerer = Lowerer::new(&mut linker, unit, definitions, false);
+        Lowerer { dialect: how.flags.dialect, is_member: how.is_member, ..lowerer }.lower_unit()?;
     }
     linker.finish()
 }
@@ -102,6 +104,9 @@ struct Lowerer<'a> {
     linker: &'a mut Linker,
     unit: &'a Unit,
     is_library: bool,
+    /// Of one of the user's libraries, so its definitions yield to earlier ones.
+    is_member: bool,
+    dialect: Dialect,
     /// Where this unit's `static` names live.
     own_space: Space,
     internal_names: FxHashSet<&'a str>,
@@ -127,6 +132,8 @@ impl<'a> Lowerer<'a> {
             linker,
             unit,
             is_library,
+            is_member: false,
+            dialect: Dialect::default(),
             internal_names: definitions.internal,
             scopes: Scopes::new(),
             frame: Frame::default(),
@@ -153,6 +160,11 @@ impl<'a> Lowerer<'a> {
 
     fn span(&self, at: NodeSpan) -> Span {
         self.unit.span(at)
+    }
+
+    /// The type that is spelled `char`.
+    fn plain_char(&self) -> IntKind {
+        if self.dialect.has_unsigned_char() { IntKind::UnsignedChar } else { IntKind::Char }
     }
 
     fn records(&self) -> &[Record] {

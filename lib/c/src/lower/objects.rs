@@ -33,7 +33,11 @@ impl<'a> Lowerer<'a> {
         let size = ty.size(self.records());
         let earlier = self.linker.program.global(id);
         let initializer = whole.node.initializer.as_ref();
-        if initializer.is_some() && earlier.has_initializer {
+        if self.is_member && earlier.has_initializer {
+            let ty = earlier.ty.clone();
+            self.scopes.bind(name, Symbol::Object(Qualified { ty, constness }), at);
+            return Ok(());
+        } else if initializer.is_some() && earlier.has_initializer {
             return self.defined_twice(name, at, earlier.written.declarator);
         }
         let is_no_larger = earlier.kind == GlobalKind::Variable && size <= Some(earlier.size);

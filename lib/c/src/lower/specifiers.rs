@@ -132,6 +132,7 @@ impl<'a> Lowerer<'a> {
             },
             _ => match (keyword_type(types), base_at) {
                 (None, Some(at)) => return self.fail(at, "these keywords do not make a type"),
+                (Some(Type::Int(IntKind::Char)), _) => Type::Int(self.plain_char()).into(),
                 (ty, _) => ty.unwrap_or(Type::INT).into(),
             },
         };

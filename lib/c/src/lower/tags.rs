@@ -217,7 +217,8 @@ impl<'a> Lowerer<'a> {
         }
         let kinds =
             [UnsignedChar, SignedChar, UnsignedShort, Short, UnsignedInt, Int, UnsignedLong, Long];
-        let kind = narrowest(if attributes.packed { &kinds } else { &kinds[4..] }, least, most);
+        let is_packed = attributes.packed || self.dialect.has_short_enums();
+        let kind = narrowest(if is_packed { &kinds } else { &kinds[4..] }, least, most);
         if let Some(tag) = tag {
             self.scopes.bind_tag(&tag.node.name, Tag::Enum(kind));
         }

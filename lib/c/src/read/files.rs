@@ -1,13 +1,11 @@
 //! Finds and loads the user's files. Every one of them is read here and none by the preprocessor,
 //! so this is where overlays, encodings, the size limit and confinement apply.
 
-use std::fs::OpenOptions;
-use std::io::Read;
-use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Component, Path, PathBuf};
 
 use super::{Options, embedded_header, preprocessor};
-use crate::compile_commands::Flags;
+use crate::flags::Flags;
+use crate::paths::{identity, read_regular_file};
 use crate::source::{Encoding, FileId, FileKind, SourceFile, Sources};
 
 pub(super) enum Header {
@@ -30,8 +28,12 @@ impl<'a> Files<'a> {
     }
 
     pub fn new(options: &'a Options, flags: &Flags) -> Files<'a> {
-        let users = flags.include_dirs.iter().map(|dir| (dir.clone(), FileKind::User));
-        let libraries = flags.system_dirs.iter().map(|dir| (dir.clone(), FileKind::Library));
+        let users = flags
+            .quote_dirs
+            .iter()
+            .chain(&flags.include_dirs)
+            .map(|dir| (dir.clone(), FileKind::User));
+        let libraries = flags.library_dirs().map(|dir| (dir.clone(), FileKind::Library));
         // Like a compiler, ignore `-I /usr/include`: it would hide the embedded headers.
         let is_system = |dir: &Path| {
             dir.starts_with("/usr") && preprocessor::system_dirs().contains(&identity(dir))
@@ -39,7 +41,13 @@ impl<'a> Files<'a> {
         let search_path = users.chain(libraries).filter(|(dir, _)| !is_system(dir)).collect();
         // A compilation database may come with the program, so its folders are not allowed.
         let allowed = options.confine.as_ref().map(|folder| {
-            options.include_dirs.iter().chain([folder]).map(|dir| identity(dir)).collect()
+            options
+                .own_flags()
+                .unwrap_or_default()
+                .dirs()
+                .chain([folder])
+                .map(|dir| identity(dir))
+                .collect()
         });
         Files { options, search_path, allowed }
     }
@@ -127,24 +135,6 @@ impl<'a> Files<'a> {
 pub(super) fn is_library_header(name: &str) -> bool {
     embedded_header(name).is_some()
         || preprocessor::system_dirs().iter().any(|dir| dir.join(name).is_file())
-}
-
-/// At most `limit` bytes. Refuses devices and pipes, which may never end.
-pub(crate) fn read_regular_file(path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
-    if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("not a regular file"));
-    }
-    let file = OpenOptions::new().read(true).custom_flags(libc::O_NONBLOCK).open(path)?;
-    let mut bytes = Vec::new();
-    file.take(limit as u64).read_to_end(&mut bytes)?;
-    Ok(bytes)
-}
-
-/// The same for every name of a file, also of one that is not saved yet.
-pub(crate) fn identity(path: &Path) -> PathBuf {
-    let path = Path::new(".").join(path);
-    let unsaved = || Some(path.parent()?.canonicalize().ok()?.join(path.file_name()?));
-    path.canonicalize().ok().or_else(unsaved).unwrap_or(path)
 }
 
 /// Adds `file` unless an earlier unit did. A header is the user's if it is so to any unit.

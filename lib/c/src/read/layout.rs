@@ -78,7 +78,7 @@ impl Layout {
         let (Some(first), Some(last)) = ((from..to).find(is_written), (from..to).rfind(is_written))
         else {
             let nearest = self.origins.get(from).or(self.origins.last());
-            let nowhere = Span { file: self.file, start: 0, end: 0, exact: false };
+            let nowhere = Span::new(self.file, 0, 0, false);
             return nearest.map_or(nowhere, |origin| origin.outermost);
         };
         let rough = self.origins[first].roughly_to(&self.origins[last]);

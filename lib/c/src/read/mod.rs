@@ -19,69 +19,19 @@ mod tests;
 mod token;
 mod trace;
 
-use std::path::{Path, PathBuf};
-
 use lang_c::driver::{Config, parse_preprocessed};
 
-pub(crate) use self::files::{identity, read_regular_file};
 use self::layout::Layout;
 use self::stage::{Computed, PROBE, Stage};
 use self::token::{Stretch, Token};
-use crate::Bundle;
-use crate::compile_commands::Flags;
 use crate::library::HEADERS;
+use crate::options::{Compilation, Limits, Options};
 use crate::source::{Encoding, Error, FileId, FileKind, SourceFile, Sources, Span};
 
 /// The embedded header that every unit starts with.
 const PRELUDE: &str = "__ba_prelude.h";
 /// Each `#include MACRO` costs one more run of the preprocessor.
 const MAX_COMPUTED_INCLUDES: usize = 64;
-
-/// What a compiler's command line would say.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    pub files: Vec<PathBuf>,
-    pub include_dirs: Vec<PathBuf>,
-    /// `NAME` or `NAME=VALUE`.
-    pub defines: Vec<String>,
-    pub undefines: Vec<String>,
-    /// A `compile_commands.json`, or the folder that has one.
-    pub compile_commands: Option<PathBuf>,
-    /// `#include` reads only from this folder, `include_dirs` and the system's headers.
-    pub confine: Option<PathBuf>,
-    /// Decoded text to use in place of a file's content: an unsaved buffer, a candidate patch.
-    pub overlay: Vec<(PathBuf, String)>,
-    /// Stands in for the file system: nothing else is read but the system's headers.
-    pub bundle: Option<Bundle>,
-    pub limits: Limits,
-}
-
-impl Options {
-    fn is_confined(&self) -> bool {
-        self.confine.is_some() || self.bundle.is_some()
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Limits {
-    /// Of each file, and of the preprocessor's output.
-    pub max_source_bytes: usize,
-    /// Of brackets, statements and operators.
-    pub max_nesting: usize,
-}
-
-impl Default for Limits {
-    fn default() -> Limits {
-        Limits { max_source_bytes: 16 << 20, max_nesting: 1000 }
-    }
-}
-
-impl Limits {
-    /// Offsets have 32 bits, and decoding can triple a file's size.
-    fn source_bytes(self) -> usize {
-        self.max_source_bytes.min(1 << 30)
-    }
-}
 
 /// One parsed translation unit.
 pub(crate) struct Unit {
@@ -96,13 +46,13 @@ impl Unit {
     }
 }
 
-/// Preprocesses and parses `path`, adding the files and macros that it uses to `sources`.
+/// Preprocesses and parses `unit`, adding the files and macros that it uses to `sources`.
 pub(crate) fn read_unit(
-    path: &Path,
+    unit: &Compilation,
     options: &Options,
     sources: &mut Sources,
 ) -> Result<Unit, Error> {
-    let (stage, output) = preprocess(path, options, sources)?;
+    let (stage, output) = preprocess(unit, options, sources)?;
     let trace = trace::trace(&output.text, &stage, options, sources)?;
     if let Some(said) = &output.complaint {
         let is_confined = options.is_confined();
@@ -132,13 +82,13 @@ pub(crate) fn read_library_unit(
 
 /// Runs the preprocessor once, and again after each `#include MACRO` whose header that reveals.
 fn preprocess(
-    path: &Path,
+    unit: &Compilation,
     options: &Options,
     sources: &mut Sources,
 ) -> Result<(Stage, preprocessor::Output), Error> {
     let unplaced = |message| Error { message, place: None };
     let no_scratch = |error| unplaced(format!("cannot write to a temporary folder: {error}"));
-    let flags = Flags::for_file(path, options)?;
+    let (path, flags) = (&unit.file, unit.flags.clone());
     let files = files::Files::new(options, &flags);
     let main = files.load(path, FileKind::User).map_err(unplaced)?;
     if main.text.chars().take(8).filter(|&letter| letter == '\0').count() >= 3 {
@@ -168,7 +118,7 @@ fn preprocess(
                 None => "too many #include directives name their header by a macro",
             };
             let (file, start) = (files::register(source, sources), offset as u32);
-            return Err(sources.error(Span { file, start, end: start, exact: false }, message));
+            return Err(sources.error(Span::new(file, start, start, false), message));
         }
         return Ok((stage, output));
     }

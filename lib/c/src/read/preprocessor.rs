@@ -7,7 +7,7 @@ use std::sync::OnceLock;
 
 use super::stage::{EMBEDDED, copy_name};
 use super::{Options, PRELUDE};
-use crate::compile_commands::Flags;
+use crate::flags::Flags;
 
 const PROCESSOR_SECONDS: u32 = 3;
 /// Only a preprocessor that is blocked, or a machine that is overloaded, gets this far.
@@ -27,7 +27,8 @@ pub(super) struct Output {
 pub(super) fn run(folder: &Path, flags: &Flags, options: &Options) -> Result<Output, String> {
     let limit = options.limits.source_bytes();
     let prelude = format!("{EMBEDDED}/{PRELUDE}");
-    let fixed = ["-E", "-dD", "-std=gnu17", "-w", "-Wfatal-errors", "-fno-show-column"];
+    let fixed =
+        ["-E", "-dD", &flags.dialect.standard().flag(), "-w", "-Wfatal-errors", "-fno-show-column"];
     let paths = ["-isystem", EMBEDDED, "-include", &prelude, &copy_name(0)];
     let mut arguments: Vec<String> = fixed.into_iter().chain(paths).map(String::from).collect();
     if options.is_confined() {

@@ -10,11 +10,12 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::files::{Files, Header, identity, is_library_header};
+use super::files::{Files, Header, is_library_header};
 use super::lex::{Kind, Lexeme, lex, without_continuations};
 use super::mend::keep_bytes;
 use super::{PRELUDE, embedded_header};
 use crate::library::{GLIBC_TYPES, HEADERS};
+use crate::paths::identity;
 use crate::source::{Encoding, FileKind, SourceFile};
 
 /// The folder of the embedded headers, within the scratch folder.

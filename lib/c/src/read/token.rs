@@ -17,7 +17,7 @@ impl<'a> Token<'a> {
         let (start, end) = (lexeme.range.start as u32, lexeme.range.end as u32);
         let origin = Origin {
             written: Some((stretch, start, end)),
-            ..Origin::within(Span { file, start, end, exact: false })
+            ..Origin::within(Span::new(file, start, end, false))
         };
         Token { kind: lexeme.kind, text: lexeme.spelling(text), origin }
     }
@@ -104,7 +104,7 @@ impl Origin {
         self.starts().find_map(|start| {
             let end = last.ends().find(|end| end.stretch == start.stretch)?;
             let file = self.outermost.file;
-            Some(Span { file, start: start.offset, end: end.offset, exact: true })
+            Some(Span::new(file, start.offset, end.offset, true))
         })
     }
 

@@ -7,11 +7,12 @@ use std::path::{Path, PathBuf};
 use rustc_hash::FxHashMap;
 
 use super::expand::{ANY, Definition, Expander};
-use super::files::{identity, read_regular_file, register};
+use super::files::register;
 use super::lex::{Lexeme, lex};
 use super::stage::{EMBEDDED, NEXT_LINE, Original, PROBE, Stage, shown_name};
 use super::token::{Origin, Token};
 use super::{Options, embedded_header, preprocessor};
+use crate::paths::{identity, read_regular_file};
 use crate::source::{Encoding, Error, FileId, FileKind, Macro, SourceFile, Sources, Span};
 
 #[derive(Default)]
@@ -139,7 +140,7 @@ pub(super) fn line_span(sources: &Sources, file: FileId, line: u32) -> Span {
     let source = sources.file(file);
     let text = source.line_text(line).trim_end();
     let end = source.line_start(line) + text.len() as u32;
-    Span { file, start: end - text.trim_start().len() as u32, end, exact: false }
+    Span::new(file, end - text.trim_start().len() as u32, end, false)
 }
 
 impl<'a> Tracer<'a, '_> {
@@ -225,7 +226,7 @@ impl<'a> Tracer<'a, '_> {
         }
         let head = if takes_arguments { line.iter().position(|word| is(word, ")"))? } else { 2 };
         let (file, end) = (self.frame.numbering.file, line.last()?.range.end as u32);
-        let from = |start| Span { file, start, end, exact: true };
+        let from = |start| Span::new(file, start, end, true);
         let definition = from(line[0].range.start as u32);
         let body = from(line.get(head + 1).map_or(end, |first| first.range.start as u32));
         let macros = &mut self.sources.macros;

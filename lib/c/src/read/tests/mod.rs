@@ -39,7 +39,9 @@ impl Project {
     /// The error is shown without the scratch folder's name.
     fn read(&self, name: &str) -> Result<Read, String> {
         let mut sources = Sources::default();
-        match read_unit(&self.path(name), &self.options, &mut sources) {
+        let options = Options { files: vec![self.path(name)], ..self.options.clone() };
+        let units = options.compilations(&mut Vec::new()).map_err(|error| error.to_string())?;
+        match read_unit(&units[0], &self.options, &mut sources) {
             Ok(unit) => Ok(Read { unit, sources }),
             Err(error) => Err(error.to_string().replace(self.path("").to_str().unwrap(), "")),
         }

@@ -1,5 +1,4 @@
 use super::*;
-use crate::compile_commands::program_files;
 use crate::source::Encoding;
 
 #[test]
@@ -75,16 +74,18 @@ fn a_compilation_database_gives_files_folders_and_macros() {
         ("build/compile_commands.json", database),
     ]);
     project.options.compile_commands = Some(project.path("build"));
-    let files = program_files(&project.options).unwrap();
+    let units = project.options.compilations(&mut Vec::new()).unwrap();
     assert_eq!(
-        files.iter().map(|file| file.file_name().unwrap()).collect::<Vec<_>>(),
+        units.iter().map(|unit| unit.file.file_name().unwrap()).collect::<Vec<_>>(),
         ["a.c", "b.c"]
     );
     assert_eq!(project.read("a.c").unwrap().literals(), ["\"h\"", "\"b c\""]);
     assert_eq!(project.read("b.c").unwrap().literals(), ["\"d\""]);
 
     project.options.confine = Some(project.path("inc"));
-    assert!(program_files(&project.options).unwrap_err().message.contains("--confine"));
+    assert!(
+        project.options.compilations(&mut Vec::new()).unwrap_err().message.contains("--confine")
+    );
     project.write("build/compile_commands.json", b"[\n{]");
     assert!(project.error("a.c").ends_with("at line 2 column 2"));
 }

@@ -125,7 +125,12 @@ fn units_share_a_header_and_its_macros() {
     ]);
     let mut sources = Sources::default();
     for name in ["a.c", "lib/b.c"] {
-        read_unit(&project.path(name), &project.options, &mut sources).unwrap();
+        read_unit(
+            &crate::Compilation { file: project.path(name), ..Default::default() },
+            &project.options,
+            &mut sources,
+        )
+        .unwrap();
     }
     let headers: Vec<_> = sources.files.iter().filter(|file| file.path.ends_with("h.h")).collect();
     assert_eq!(headers.len(), 1);
