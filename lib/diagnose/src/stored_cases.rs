@@ -109,5 +109,6 @@ fn restore_one(case: &map::Case, disk: &Arc<Disk>) -> Case {
         writes: case.writes.iter().map(|(name, text)| (name.clone(), expected(text))).collect(),
         exit: case.exit,
         result: case.result,
+        part: None,
     }
 }

@@ -1,5 +1,7 @@
 //! The few library functions that are not written in C.
 
+pub mod mark;
+
 use crate::control::Control;
 
 #[derive(Clone, Copy, Debug)]
@@ -22,6 +24,8 @@ pub enum Native {
     PrintError,
     /// A question about the test's surroundings.
     Ask,
+    /// Stands in test code.
+    Mark,
     Math(Math),
     /// Called by its public name, with no C around it, because it acts on its caller's frame.
     Control(Control),
@@ -85,6 +89,7 @@ impl Native {
             return Some(Native::Control(control));
         }
         Some(match name.strip_prefix("__ba_")? {
+            "mark" => Native::Mark,
             "alloc" => Native::Alloc,
             "free" => Native::Free,
             "heap_size" => Native::HeapSize,

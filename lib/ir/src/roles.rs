@@ -91,6 +91,7 @@ fn role(
         "reach_error" | "__VERIFIER_error" => FunctionRole::Error,
         "__assert_fail" if !is_defined => FunctionRole::Error,
         "assume_abort_if_not" | "__VERIFIER_assume" => FunctionRole::Assume,
+        crate::native::mark::FUNCTION => FunctionRole::Specification,
         "abort" if is_task => FunctionRole::Discard,
         _ if !is_defined
             && (name.starts_with("nondet_") || name.starts_with("__VERIFIER_nondet_")) =>

@@ -67,7 +67,7 @@ impl Executor<'_> {
                 let is_alive = self.copy(&mut state, arguments[0], arguments[1], known(2))?;
                 done(state, is_alive)
             }
-            Native::Copied => done(state, true),
+            Native::Copied | Native::Mark => done(state, true),
             Native::Fill => {
                 let is_alive = self.fill(&mut state, arguments[0], arguments[1], known(2))?;
                 done(state, is_alive)

@@ -9,6 +9,7 @@ use std::sync::Arc;
 
 use self::disk::Disk;
 use crate::expected::Expected;
+use crate::part::Part;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Case {
@@ -35,6 +36,8 @@ pub struct Case {
     pub exit: Option<u8>,
     /// The bits that the entry function must return.
     pub result: Option<u64>,
+    /// Set for one of the cases inside a test program. `stdout` is then what that part must print.
+    pub part: Option<Part>,
 }
 
 impl Case {

@@ -13,6 +13,10 @@ use bugassist_ir::shape::{self, Shape};
 pub(crate) enum Stop {
     Exited(u8),
     Returned(u64),
+    /// At a mark in test code, with its arguments. The referee lets the run go on.
+    Marked([u64; 4]),
+    /// The case, a part of a test program, has come to its end.
+    Decided,
     /// A run-time check failed. A relaxed component goes on regardless.
     Check(Box<Fault>),
     Fatal(Box<Fault>),
@@ -277,6 +281,7 @@ impl Run<'_> {
     pub(crate) fn conclude(mut self, stop: Stop) -> Outcome {
         let entry = self.executable.program.function(self.executable.entry);
         let (exit, result, fault) = match stop {
+            Stop::Marked(_) | Stop::Decided => (None, None, None),
             Stop::Exited(code) => (Some(code), None, None),
             Stop::Returned(value) => {
                 (Some(if entry.name == "main" { value as u8 } else { 0 }), Some(value), None)

@@ -80,6 +80,16 @@ impl Run<'_> {
         Ok(())
     }
 
+    /// Leaves all but the first `depth` frames.
+    pub(crate) fn unwind(&mut self, depth: usize, watch: &mut dyn Watch) {
+        while self.frames.len() > depth {
+            let code = self.leave_frame().code;
+            if code.is_user && watch.wants_calls() {
+                watch.returned(code.function, self);
+            }
+        }
+    }
+
     fn long_jump(&mut self, buffer: u64, value: u32, watch: &mut dyn Watch) -> Result<(), Stop> {
         let (ticket, _) =
             self.machine.memory.load(buffer, 8).map_err(|access| self.bad_access(access))?;
@@ -93,12 +103,7 @@ impl Run<'_> {
             return Err(self.fatal(FaultKind::InvalidJump, message));
         };
         let landing = self.landings.open[index].clone();
-        while self.frames.len() > landing.depth {
-            let code = self.leave_frame().code;
-            if code.is_user && watch.wants_calls() {
-                watch.returned(code.function, self);
-            }
-        }
+        self.unwind(landing.depth, watch);
         self.release_from(landing.object_count.min(self.machine.stack_objects.len()));
         self.go_to(landing.pc as u32);
         self.temporaries().copy_from_slice(&landing.temporaries);

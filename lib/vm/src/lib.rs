@@ -11,6 +11,7 @@ pub mod memory;
 mod natives;
 pub mod numeral;
 pub mod outcome;
+pub mod part;
 pub mod printf;
 mod progress;
 mod snapshot;
@@ -33,6 +34,7 @@ use bugassist_ir::{Executable, Image};
 use faults::Stop;
 use jump::Landings;
 use memory::Memory;
+use part::Referee;
 use progress::Progress;
 pub use snapshot::Snapshot;
 pub use watch::{Printing, Unwatched, Watch};
@@ -92,6 +94,7 @@ pub struct Run<'a> {
     mode: Mode,
     frames: Vec<Frame<&'a Arc<Code>>>,
     landings: Landings,
+    referee: Referee,
     /// Whether the entry function has returned, and the handlers of `atexit` are running.
     is_exiting: bool,
     /// What the program has not found, though it is on disk.
@@ -129,16 +132,20 @@ impl Machine {
         mode: Mode,
         watch: &mut dyn Watch,
     ) -> Outcome {
-        let launch = launch::launch(&mut self.memory, executable, case);
-        for &(address, bytes, value) in &image.patches {
-            let _ = self.memory.store(address, bytes, value);
+        if let Some(start) = self.start_of(executable, case) {
+            return self.resume(&start, executable, image, case, mode, watch);
         }
+        let launch = launch::launch(&mut self.memory, executable, case);
         self.stack_objects.clear();
-        self.output.clear();
-        self.errors.clear();
+        self.forget_output();
         let mut run = Run::new(self, executable, image, case, mode);
         let stop = run.start(&launch.arguments, watch);
         run.conclude(stop)
+    }
+
+    fn forget_output(&mut self) {
+        self.output.clear();
+        self.errors.clear();
     }
 
     /// What the last run printed.
@@ -168,6 +175,7 @@ impl<'a> Run<'a> {
             mode,
             frames: Vec::with_capacity(16),
             landings: Landings::default(),
+            referee: Referee::default(),
             is_exiting: false,
             unopened: Vec::new(),
             steps: 0,
@@ -204,8 +212,12 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    fn start(&mut self, arguments: &[u64], watch: &mut dyn Watch) -> Stop {
+    /// Gives static storage the initial values that the image and the watch want.
+    fn set_statics(&mut self, watch: &mut dyn Watch) {
         let executable = self.executable;
+        for &(address, bytes, value) in &self.image.patches {
+            let _ = self.machine.memory.store(address, bytes, value);
+        }
         for cells in executable.static_cells.chunk_by(|a, b| a.site == b.site) {
             if watch.is_relaxed(executable.site(cells[0].site).component) {
                 for cell in cells {
@@ -213,7 +225,11 @@ impl<'a> Run<'a> {
                 }
             }
         }
-        let stop = self.run_function(executable.entry, arguments, watch);
+    }
+
+    fn start(&mut self, arguments: &[u64], watch: &mut dyn Watch) -> Stop {
+        self.set_statics(watch);
+        let stop = self.run_function(self.executable.entry, arguments, watch);
         self.run_exit(stop, watch)
     }
 
@@ -239,7 +255,7 @@ impl<'a> Run<'a> {
         self.machine.registers.clear();
         self.machine.registers.extend(arguments);
         match self.push_frame(function, 0, Reg::RESULT, false) {
-            Ok(()) => self.execute(watch),
+            Ok(()) => self.referee(watch, false),
             Err(stop) => stop,
         }
     }

@@ -28,6 +28,7 @@ impl Run<'_> {
             Native::Copy => self.copy(a, b, c)?,
             Native::Copied => self.warn_overlap(a, b, c),
             Native::Fill => self.fill(a, b as u8, c)?,
+            Native::Mark => return Err(Stop::Marked([a, b, c, d])),
             Native::Exit => return Err(Stop::Exited(a as u8)),
             Native::Abort => return Err(self.fatal(FaultKind::Abort, "abort() is called")),
             Native::Put => self.print(|output| output.push(a as u8))?,
@@ -124,6 +125,9 @@ impl Run<'_> {
         self.steps += (self.machine.output.len() - new) as u64;
         if self.progress.is_right() {
             self.progress.advance(&self.machine.output, new);
+            if self.has_printed_prefix() {
+                return Err(Stop::Decided);
+            }
             if !self.progress.is_right() {
                 let fault = self.fault(FaultKind::WrongOutput, || "the output is wrong".to_owned());
                 if self.mode.is_trial {

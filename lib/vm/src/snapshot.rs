@@ -9,6 +9,7 @@ use bugassist_ir::{Executable, Image};
 use crate::case::Case;
 use crate::jump::Landings;
 use crate::outcome::{Fault, Outcome, Warning};
+use crate::part::Referee;
 use crate::{Frame, Machine, Mode, Run, Watch, memory, progress};
 
 /// Cheap to clone, and to share between threads.
@@ -24,6 +25,7 @@ struct State {
     /// None if the entry function has not begun.
     frames: Vec<Frame<Arc<Code>>>,
     landings: Landings,
+    referee: Referee,
     is_exiting: bool,
     unopened: Vec<std::path::PathBuf>,
     steps: u64,
@@ -60,7 +62,7 @@ impl<C> Frame<C> {
 }
 
 impl Run<'_> {
-    /// For a watch's `enter`, `value`, `output` and `call`. A resumed run begins with the instruction
+    /// For a watch's `enter`, `value`, `output`, `call` and `arriving`. A resumed run begins with the instruction
     /// that is being reported, and so reports it again.
     ///
     /// A site on memory reports each scalar within one instruction: take its snapshot at the first.
@@ -79,6 +81,7 @@ impl Run<'_> {
             errors: self.machine.errors.clone(),
             frames,
             landings: self.landings.clone(),
+            referee: self.referee.clone(),
             is_exiting: self.is_exiting,
             unopened: self.unopened.clone(),
             steps: self.steps_before,
@@ -118,6 +121,7 @@ impl Machine {
         let mut run = Run::new(self, executable, image, case, mode);
         run.frames.extend(state.frames.iter().map(|frame| frame.with_code(&frame.code)));
         run.landings.clone_from(&state.landings);
+        run.referee.clone_from(&state.referee);
         (run.is_exiting, run.steps, run.stream) = (state.is_exiting, state.steps, state.stream);
         run.progress.place = state.progress;
         run.first_wrong.clone_from(&state.first_wrong);
@@ -127,7 +131,7 @@ impl Machine {
             run.unopened.clone_from(&state.unopened);
         }
         run.schedule_poll();
-        let stop = run.execute(watch);
+        let stop = run.referee(watch, true);
         let stop = run.run_exit(stop, watch);
         run.conclude(stop)
     }

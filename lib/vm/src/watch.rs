@@ -6,6 +6,7 @@ use bugassist_c::tree::FunctionId;
 use bugassist_ir::LoopId;
 
 use crate::Run;
+use crate::part::{Decision, Passage};
 use bugassist_ir::code::Reg;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::shape::Shape;
@@ -63,6 +64,12 @@ pub trait Watch {
     /// Such a function's frame has just been left, by a return or by `longjmp`.
     fn returned(&mut self, _function: FunctionId, _run: &Run) {}
 
+    /// In a test program, a function, a round, a statement or a check of test code is about to begin.
+    fn arriving(&mut self, _passage: &Passage, _run: &Run) {}
+
+    /// A check's condition has just been evaluated, or a test has crashed in a run of the whole program.
+    fn checked(&mut self, _decision: &Decision, _run: &Run) {}
+
     /// Asked after every report. True ends the run as `FaultKind::Interrupted`.
     fn is_done(&self) -> bool {
         false
@@ -81,6 +88,11 @@ impl Run<'_> {
 
     pub fn output(&self) -> &[u8] {
         &self.machine.output
+    }
+
+    /// What has been written to standard error.
+    pub fn errors(&self) -> &[u8] {
+        &self.machine.errors
     }
 
     /// The string at `address`, without its terminator, if it can be read.
