@@ -1,4 +1,8 @@
 /* Has no guard: each inclusion looks at NDEBUG again. */
+#ifdef __BA_GLIBC_TYPES
+#include <features.h>
+#endif
+#define _ASSERT_H 1
 #undef assert
 #ifdef NDEBUG
 #define assert(...) ((void)0)

@@ -1,8 +1,8 @@
 /* Error numbers, as on Linux. */
-#ifndef _ERRNO_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <errno.h>
+#elif !defined _ERRNO_H
 #define _ERRNO_H 1
-extern int __ba_errno;
-#define errno __ba_errno
 #define EPERM 1
 #define ENOENT 2
 #define ESRCH 3
@@ -64,3 +64,8 @@ extern int __ba_errno;
 #define EWOULDBLOCK EAGAIN
 #define ENOTSUP EOPNOTSUPP
 #endif
+
+/* A variable, in place of a call. */
+extern int __ba_errno;
+#undef errno
+#define errno __ba_errno

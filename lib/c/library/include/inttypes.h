@@ -1,5 +1,7 @@
 /* Conversions for the types of <stdint.h>. */
-#ifndef _INTTYPES_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <inttypes.h>
+#elif !defined _INTTYPES_H
 #define _INTTYPES_H 1
 #include <stdint.h>
 typedef struct { long quot, rem; } imaxdiv_t;

@@ -1,5 +1,7 @@
-/* Mathematics on `double` and `float`. No function sets `errno`. */
-#ifndef _MATH_H
+/* Mathematics on `double` and `float`. */
+#ifdef __BA_GLIBC_TYPES
+#include_next <math.h>
+#elif !defined _MATH_H
 #define _MATH_H 1
 typedef float float_t;
 typedef double double_t;
@@ -26,20 +28,6 @@ typedef double double_t;
 #define FP_SUBNORMAL 3
 #define FP_NORMAL 4
 
-int __ba_isnan(double), __ba_isinf(double), __ba_isfinite(double), __ba_signbit(double);
-int __ba_classify(double, int);
-#define isnan(x) __ba_isnan(x)
-#define isinf(x) __ba_isinf(x)
-#define isfinite(x) __ba_isfinite(x)
-#define signbit(x) __ba_signbit(x)
-#define fpclassify(x) __ba_classify(x, sizeof(x) == sizeof(float))
-#define isnormal(x) (fpclassify(x) == FP_NORMAL)
-#define isgreater(x, y) ((x) > (y))
-#define isgreaterequal(x, y) ((x) >= (y))
-#define isless(x, y) ((x) < (y))
-#define islessequal(x, y) ((x) <= (y))
-#define isunordered(x, y) (isnan(x) | isnan(y))
-
 double sqrt(double), cbrt(double), sin(double), cos(double), tan(double), asin(double);
 double acos(double), atan(double), sinh(double), cosh(double), tanh(double), asinh(double);
 double acosh(double), atanh(double), exp(double), exp2(double), expm1(double), log(double);
@@ -63,3 +51,28 @@ float scalbnf(float, int), modff(float, float *), fmaf(float, float, float);
 long lround(double), lroundf(float), lrint(double), lrintf(float);
 long long llround(double), llroundf(float), llrint(double), llrintf(float);
 #endif
+
+int __ba_isnan(double), __ba_isinf(double), __ba_isfinite(double), __ba_signbit(double);
+int __ba_classify(double, int);
+#undef isnan
+#undef isinf
+#undef isfinite
+#undef signbit
+#undef fpclassify
+#undef isnormal
+#undef isgreater
+#undef isgreaterequal
+#undef isless
+#undef islessequal
+#undef isunordered
+#define isnan(x) __ba_isnan(x)
+#define isinf(x) __ba_isinf(x)
+#define isfinite(x) __ba_isfinite(x)
+#define signbit(x) __ba_signbit(x)
+#define fpclassify(x) __ba_classify(x, sizeof(x) == sizeof(float))
+#define isnormal(x) (fpclassify(x) == FP_NORMAL)
+#define isgreater(x, y) ((x) > (y))
+#define isgreaterequal(x, y) ((x) >= (y))
+#define isless(x, y) ((x) < (y))
+#define islessequal(x, y) ((x) <= (y))
+#define isunordered(x, y) (isnan(x) | isnan(y))

@@ -1,5 +1,7 @@
 /* Integer types of given widths. */
-#ifndef _STDINT_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <stdint.h>
+#elif !defined _STDINT_H
 #define _STDINT_H 1
 typedef signed char int8_t, int_least8_t, int_fast8_t;
 typedef short int16_t, int_least16_t;

@@ -1,10 +1,9 @@
 /* Streams. The fields of `FILE` are explained in the library's `stream.h`. */
-#ifndef _STDIO_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <stdio.h>
+#elif !defined _STDIO_H
 #define _STDIO_H 1
 #include <__ba_size.h>
-#ifdef __BA_GLIBC_TYPES
-#include <bits/types.h>
-#endif
 #ifndef __FILE_defined
 #define __FILE_defined 1
 typedef struct _IO_FILE FILE;
@@ -19,10 +18,6 @@ typedef long fpos_t;
 #define __ssize_t_defined
 typedef long ssize_t;
 #endif
-extern FILE __ba_stdin, __ba_stdout, __ba_stderr;
-#define stdin (&__ba_stdin)
-#define stdout (&__ba_stdout)
-#define stderr (&__ba_stderr)
 #define EOF (-1)
 #define BUFSIZ 8192
 #define FILENAME_MAX 4096
@@ -65,3 +60,12 @@ ssize_t getline(char **, size_t *, FILE *), getdelim(char **, size_t *, int, FIL
 int asprintf(char **, const char *, ...), vasprintf(char **, const char *, __builtin_va_list);
 #endif
 #endif
+
+/* As constants, these cost the formula nothing. */
+extern FILE __ba_stdin, __ba_stdout, __ba_stderr;
+#undef stdin
+#undef stdout
+#undef stderr
+#define stdin (&__ba_stdin)
+#define stdout (&__ba_stdout)
+#define stderr (&__ba_stderr)

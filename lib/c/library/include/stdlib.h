@@ -1,10 +1,9 @@
 /* Conversions, the heap, sorting and the end of the program. */
-#ifndef _STDLIB_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <stdlib.h>
+#elif !defined _STDLIB_H
 #define _STDLIB_H 1
 #include <__ba_size.h>
-#ifdef __BA_GLIBC_TYPES
-#include <sys/types.h>
-#endif
 typedef int wchar_t;
 typedef struct { int quot, rem; } div_t;
 typedef struct { long quot, rem; } ldiv_t;
@@ -12,7 +11,8 @@ typedef struct { long long quot, rem; } lldiv_t;
 #define EXIT_SUCCESS 0
 #define EXIT_FAILURE 1
 #define RAND_MAX 2147483647
-#define MB_CUR_MAX ((size_t)1)
+#define MB_CUR_MAX __ctype_get_mb_cur_max()
+size_t __ctype_get_mb_cur_max(void);
 
 int atoi(const char *), abs(int), rand(void), atexit(void (*)(void)), system(const char *);
 long atol(const char *), labs(long), strtol(const char *, char **, int);

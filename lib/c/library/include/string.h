@@ -1,5 +1,11 @@
 /* Strings and blocks of memory. */
-#ifndef _STRING_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <string.h>
+#if defined __USE_XOPEN2K && !defined __USE_GNU
+int __xpg_strerror_r(int, char *, size_t);
+#define strerror_r __xpg_strerror_r
+#endif
+#elif !defined _STRING_H
 #define _STRING_H 1
 #include <__ba_size.h>
 void *memcpy(void *, const void *, size_t), *memmove(void *, const void *, size_t);

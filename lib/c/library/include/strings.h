@@ -1,5 +1,7 @@
 /* The BSD string functions. */
-#ifndef _STRINGS_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <strings.h>
+#elif !defined _STRINGS_H
 #define _STRINGS_H 1
 #include <__ba_size.h>
 int strcasecmp(const char *, const char *), strncasecmp(const char *, const char *, size_t);

@@ -1,5 +1,7 @@
 /* Time. The guards are those of glibc, whose other headers define the same types. */
-#ifndef _TIME_H
+#ifdef __BA_GLIBC_TYPES
+#include_next <time.h>
+#elif !defined _TIME_H
 #define _TIME_H 1
 #include <__ba_size.h>
 #ifndef __time_t_defined

@@ -43,6 +43,14 @@ long mktime(struct tm *date) {
     return time;
 }
 
+long timelocal(struct tm *date) { return mktime(date); }
+
+long timegm(struct tm *date) {
+    long time = mktime(date);
+    date->zone = "GMT";
+    return time;
+}
+
 static const char *const WEEKDAYS[] = {"Sunday",   "Monday", "Tuesday", "Wednesday",
                                        "Thursday", "Friday", "Saturday"};
 static const char *const MONTHS[] = {"January",   "February", "March",    "April",

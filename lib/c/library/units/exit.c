@@ -2,8 +2,8 @@
 void __ba_exit(int);
 void __ba_abort(void);
 
-/* Set by `atexit`. */
-void (*__ba_run_handlers)(void);
+/* Set by `atexit`, and by `sigaction`. */
+void (*__ba_run_handlers)(void), (*__ba_before_abort)(void);
 
 void exit(int status) {
     if (__ba_run_handlers) __ba_run_handlers();
@@ -11,4 +11,8 @@ void exit(int status) {
 }
 
 void _Exit(int status) { __ba_exit(status); }
-void abort(void) { __ba_abort(); }
+
+void abort(void) {
+    if (__ba_before_abort) __ba_before_abort();
+    __ba_abort();
+}

@@ -1,36 +1,24 @@
-/* Flushing and closing, which make what was written visible to the next `fopen`. */
-#include "stream.h"
-#include "stored.h"
+/* Closing a stream. */
+#include "files.h"
 
-void __ba_free(void *);
-
-struct stored *__ba_stored;
-
-/* A null `sink` stands for all of them. */
-static void publish(FILE *sink, int closes) {
-    for (struct stored *file = __ba_stored; file; file = file->next) {
-        if (!file->sink || (sink && sink != file->sink)) continue;
-        file->data = file->sink->original ? file->sink->original : file->sink->data;
-        file->size = file->sink->size;
-        if (closes) file->sink = 0;
-    }
-}
-
-int fflush(FILE *stream) {
-    if (!stream || stream->sink) publish(stream ? stream->sink : 0, 0);
-    return 0;
-}
-
-/* Leaves a stream with nothing to read and nowhere to write. */
-void __ba_close(FILE *stream) {
-    if (stream->sink) publish(stream->sink, 1);
-    if (stream->sink && stream->sink != stream) __ba_free(stream->sink);
-    *stream = (FILE){.data = "", .write_only = 1};
+int __ba_detach(FILE *stream) {
+    int descriptor = stream->descriptor, error = __ba_errno;
+    int is_open = __ba_opening(descriptor) || descriptor == -1, result = -1;
+    if (is_open) __ba_errno = error, result = __ba_flush(stream);
+    if (is_open && descriptor >= 0) __ba_replace(descriptor, 0);
+    /* No later `open` finds a closed stream on its descriptor. */
+    stream->descriptor = -2;
+    return result;
 }
 
 int fclose(FILE *stream) {
-    __ba_close(stream);
-    if (stream != &__ba_stdin && stream != &__ba_stdout && stream != &__ba_stderr)
-        __ba_free(stream);
-    return 0;
+    int result = __ba_detach(stream);
+    if (stream == &__ba_stdin || stream == &__ba_stdout || stream == &__ba_stderr) return result;
+    struct handle **link = &__ba_handles, *handle = stream->handle;
+    while (*link != handle) link = &(*link)->next;
+    *link = handle->next;
+    if (handle->pending) __ba_free(handle->pending);
+    __ba_free(handle);
+    __ba_free(stream);
+    return result;
 }

@@ -12,6 +12,4 @@ void clearerr(FILE *stream) {
     stream->failed = 0;
 }
 
-int fileno(FILE *stream) {
-    return stream == &__ba_stdin ? 0 : stream == &__ba_stdout ? 1 : stream == &__ba_stderr ? 2 : 3;
-}
+int fileno(FILE *stream) { return stream->descriptor < 0 ? -1 : stream->descriptor; }

@@ -1,30 +1,25 @@
 /* Formatted output to any stream. */
+#include "memory.h"
 #include "stream.h"
 
-int __ba_print(const char *, char *);
-int __ba_format(char *, unsigned long, const char *, char *);
-void *__ba_alloc(unsigned long, int);
-void __ba_free(void *);
+int __ba_print(const char *, char *), __ba_print_error(const char *, char *);
+extern int __ba_errno;
 
-static int print_to(FILE *stream, const char *format, char *slots) {
-    if (stream == &__ba_stdout) return __ba_print(format, slots);
-    int length = __ba_format(0, 0, format, slots);
-    if (stream == &__ba_stderr) return length;
-    if (!stream->sink) {
-        stream->failed = 1;
+int vfprintf(FILE *stream, const char *format, char *slots) {
+    if (!stream->write) {
+        if (stream == &__ba_stdout) return __ba_print(format, slots);
+        if (stream == &__ba_stderr) return __ba_print_error(format, slots);
+        stream->failed = 1, __ba_errno = 9; /* EBADF */
         return -1;
     }
+    int length = __ba_format(0, 0, format, slots);
     char *text = __ba_alloc(length + 1UL, 0);
     __ba_format(text, length + 1UL, format, slots);
-    stream->write(stream->sink, text, length);
+    length = stream->write(stream, text, length);
     __ba_free(text);
     return length;
 }
 
 int fprintf(FILE *stream, const char *format, ...) {
-    return print_to(stream, format, __ba_extra_arguments());
-}
-
-int vfprintf(FILE *stream, const char *format, char *slots) {
-    return print_to(stream, format, slots);
+    return vfprintf(stream, format, __ba_extra_arguments());
 }

@@ -101,7 +101,8 @@ int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
         int is_literal = letter != '%', suppressed = 0, width = 0, bytes = 4, is_long_double = 0;
         const char *set = 0;
         if (!is_literal) {
-            while ((letter = *format++) == '*' || letter == '\'') suppressed |= letter == '*';
+            while ((letter = *format++) == '*' || letter == '\'' || letter == 'I')
+                suppressed |= letter == '*';
             for (; letter - 48u < 10; letter = *format++)
                 width = width < 99999999 ? width * 10 + letter - '0' : width;
             switch (letter) {

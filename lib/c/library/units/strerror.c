@@ -1,27 +1,24 @@
-/* The messages for the error numbers that ISO C or a file operation gives rise to. */
+/* The messages for error numbers. */
+#include "ask.h"
+#include "memory.h"
+
+int snprintf(char *, unsigned long, const char *, ...);
+
+/* A message stays, so that two can be used at once. */
 char *strerror(int number) {
-    switch (number) {
-    case 0: return "Success";
-    case 1: return "Operation not permitted";
-    case 2: return "No such file or directory";
-    case 4: return "Interrupted system call";
-    case 5: return "Input/output error";
-    case 9: return "Bad file descriptor";
-    case 11: return "Resource temporarily unavailable";
-    case 12: return "Cannot allocate memory";
-    case 13: return "Permission denied";
-    case 14: return "Bad address";
-    case 17: return "File exists";
-    case 20: return "Not a directory";
-    case 21: return "Is a directory";
-    case 22: return "Invalid argument";
-    case 28: return "No space left on device";
-    case 32: return "Broken pipe";
-    case 33: return "Numerical argument out of domain";
-    case 34: return "Numerical result out of range";
-    case 75: return "Value too large for defined data type";
-    case 84: return "Invalid or incomplete multibyte or wide character";
-    }
-    __ba_unsupported("strerror of this error number");
-    return 0;
+    static char *messages[135];
+    char **message = &messages[number + 0u < 134 ? number : 134], digits[12];
+    if (*message && message < messages + 134) return *message;
+    if (*message) __ba_free(*message);
+    snprintf(digits, sizeof digits, "%d", number);
+    long length = __ba_ask(ASK_MESSAGE, digits, 0, 0);
+    __ba_ask(ASK_MESSAGE, digits, *message = __ba_alloc(length + 1, 1), length);
+    return *message;
+}
+
+char *strerror_r(int number, char *to, unsigned long room) { return strerror(number); }
+
+int __xpg_strerror_r(int number, char *to, unsigned long room) {
+    int length = snprintf(to, room, "%s", strerror(number));
+    return number + 0u >= 134 ? 22 : length >= room ? 34 : 0; /* EINVAL, ERANGE */
 }

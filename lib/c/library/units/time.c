@@ -1,22 +1,26 @@
-/* A clock that stands still, so that every run of a test is the same. */
-enum { NOW = 1000000000 };
+/* A clock that is the same in every run. Each look at it takes a microsecond, so a wait ends. */
+enum { START = 1000000000, BILLION = 1000000000 };
+struct timespec { long seconds, nanoseconds; };
+extern int __ba_errno;
+
+/* In nanoseconds. */
+long __ba_worked, __ba_slept;
+
+static long now(void) { return (__ba_worked += 1000) + __ba_slept; }
 
 long time(long *to) {
-    if (to) *to = NOW;
-    return NOW;
+    long seconds = START + now() / BILLION;
+    if (to) *to = seconds;
+    return seconds;
 }
 
-long clock(void) { return 0; }
+long clock(void) { return (__ba_worked += 1000) / 1000; }
 double difftime(long end, long start) { return (double)end - start; }
 
-struct timespec { long tv_sec, tv_nsec; };
-
 int clock_gettime(int clock_id, struct timespec *to) {
-    *to = (struct timespec){clock_id == 0 ? NOW : 0, 0};
+    if (clock_id < 0 || clock_id > 11) return __ba_errno = 22, -1; /* EINVAL */
+    int is_of_day = !clock_id || clock_id == 5, is_of_work = clock_id == 2 || clock_id == 3;
+    long passed = now() - is_of_work * __ba_slept;
+    *to = (struct timespec){passed / BILLION + (is_of_day ? START : !is_of_work), passed % BILLION};
     return 0;
-}
-
-int timespec_get(struct timespec *to, int base) {
-    *to = (struct timespec){NOW, 0};
-    return base;
 }

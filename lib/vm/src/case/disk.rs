@@ -124,6 +124,6 @@ impl Disk {
     /// Whether the native program would have found `path`, which this one has not.
     pub(crate) fn hides(&self, path: &Path) -> bool {
         let real = self.native_folder.as_ref().and_then(|at| at.join(path).canonicalize().ok());
-        real.is_some_and(|real| !self.is_opened(&real))
+        real.is_some_and(|real| !self.is_opened(&real) && (real.is_file() || real.is_dir()))
     }
 }

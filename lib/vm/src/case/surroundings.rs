@@ -18,6 +18,8 @@ pub enum Question {
     About(Aspect),
     WorkingFolder,
     ProgramName,
+    /// What `strerror` says of the number that is given in place of a path.
+    Message,
     /// Tells that the program has not found this path. It has no answer.
     Missed,
 }
@@ -30,6 +32,7 @@ impl Question {
             2 => Question::About(Aspect::Listing),
             3 => Question::WorkingFolder,
             4 => Question::ProgramName,
+            5 => Question::Message,
             _ => Question::Missed,
         }
     }
@@ -39,6 +42,12 @@ impl Question {
 const OWN_FOLDER: &str = "/home/user/test";
 /// Programs take these for granted.
 const ALWAYS_THERE: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
+
+/// In the system's own words, as a compiled program has them.
+fn message(number: &[u8]) -> Option<Vec<u8>> {
+    let error = std::io::Error::from_raw_os_error(str::from_utf8(number).ok()?.parse().ok()?);
+    Some(error.to_string().rsplit_once(" (")?.0.into())
+}
 
 impl Case {
     pub fn program_name(&self) -> &[u8] {
@@ -87,15 +96,16 @@ impl Case {
     }
 
     pub fn answer(&self, question: Question, path: &[u8]) -> Option<Cow<'_, [u8]>> {
-        let path = &*self.absolute(OsStr::from_bytes(path));
         let aspect = match question {
             Question::About(aspect) => aspect,
             Question::WorkingFolder => {
                 return Some(self.working_folder().as_os_str().as_bytes().into());
             }
             Question::ProgramName => return Some(self.program_name().into()),
+            Question::Message => return message(path).map(Cow::Owned),
             Question::Missed => return None,
         };
+        let path = &*self.absolute(OsStr::from_bytes(path));
         Some(match (aspect, self.own_file(path)) {
             (Aspect::Status, Some(content)) => file_status(content.len() as u64).into(),
             (Aspect::Content, Some(content)) => content.into(),

@@ -1,0 +1,4 @@
+/* Questions to the executor. It stores what fits of the answer, and gives its length or -1. */
+#pragma once
+enum { ASK_STATUS, ASK_CONTENT, ASK_LISTING, ASK_FOLDER, ASK_PROGRAM, ASK_MESSAGE, TELL_MISSED };
+long __ba_ask(int question, const char *path, void *to, long capacity);
