@@ -1,7 +1,7 @@
 //! Types and operators as C spells them, for messages and patches.
 
 use crate::tree::{BinaryOp, LogicalOp, UnaryOp};
-use crate::types::{IntKind, Length, Record, Signature, Type};
+use crate::types::{IntKind, Length, Record, Signature, Soft, Type};
 
 impl Type {
     /// The type as it would stand in a cast.
@@ -41,6 +41,12 @@ impl Type {
             Type::Int(kind) => kind.spelling(),
             Type::Float => "float",
             Type::Double => "double",
+            Type::Soft(Soft::Int128) => "__int128",
+            Type::Soft(Soft::UnsignedInt128) => "unsigned __int128",
+            Type::Soft(Soft::LongDouble) => "long double",
+            Type::Soft(Soft::ComplexFloat) => "_Complex float",
+            Type::Soft(Soft::ComplexDouble) => "_Complex double",
+            Type::Soft(Soft::ComplexLongDouble) => "_Complex long double",
             Type::Opaque { name, .. } => name,
         };
         let gap = if declarator.is_empty() || declarator.starts_with('[') { "" } else { " " };

@@ -15,6 +15,7 @@ pub mod tree;
 pub mod types;
 pub mod typing;
 mod visit;
+pub mod x87;
 
 pub use bundle::Bundle;
 pub use decode::{decode, encode};

@@ -32,6 +32,9 @@ pub struct Program {
     pub functions: Vec<Function>,
     /// The enumeration constants of the user's files.
     pub enumerators: Vec<Enumerator>,
+    /// If there are constructors or destructors, the library's function that sees to them. The
+    /// entry function calls it first, with `main`'s three arguments.
+    pub startup: Option<FunctionId>,
 }
 
 #[derive(Clone, Debug)]
@@ -52,6 +55,8 @@ pub struct Global {
     /// Applied in order, over zeros.
     pub initial: Vec<StaticValue>,
     pub has_initializer: bool,
+    /// Each thread has its own copy.
+    pub is_thread_local: bool,
     pub written: Written,
 }
 
@@ -112,6 +117,8 @@ pub struct Body {
     pub locals: Vec<Local>,
     pub parameter_count: usize,
     pub label_count: u32,
+    /// The labels whose address is taken. That of the first is 1, and so on.
+    pub addressed_labels: Vec<LabelId>,
     /// Always a `Block`.
     pub block: Statement,
 }
@@ -136,6 +143,8 @@ pub enum StatementKind {
     Expression(Expr),
     /// One declarator: `int a, b;` is two of these in the enclosing block.
     Declare(LocalId, Option<Initializer>),
+    /// Follows the local's `Declare`. The call is made whenever control leaves the local's scope.
+    Cleanup(LocalId, Expr),
     Block(Vec<Statement>),
     If {
         condition: Expr,
@@ -165,6 +174,8 @@ pub enum StatementKind {
     },
     Labeled(LabelId, Box<Statement>),
     Goto(LabelId),
+    /// `goto *address`, with one of the body's `addressed_labels` as an `unsigned long`.
+    GotoAddress(Expr),
     Break,
     Continue,
     /// The value is converted to the result type. In a `void` function it may be of type `void`.
@@ -230,12 +241,14 @@ pub enum ExprKind {
     // Values.
     /// The object representation, zero-extended: a literal of any scalar type, an enumerator, a `sizeof`.
     Constant(u64),
+    /// The object representation of a constant of a `Soft` type.
+    SoftConstant(Arc<[u8]>),
     /// A pointer to the function.
     Function(FunctionId),
     Load(Box<Expr>),
     /// `&place`, and the decay of an array.
     AddressOf(Box<Expr>),
-    /// Between scalar types, or to `void`.
+    /// Between scalar or `Soft` types, or to `void`.
     Cast {
         operand: Box<Expr>,
         implicit: bool,

@@ -41,6 +41,54 @@ impl IntKind {
     }
 }
 
+/// A number that no register holds. Its value is kept in memory, as a record's is, and functions
+/// written in C compute with it. It does not count as a scalar.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Soft {
+    Int128,
+    UnsignedInt128,
+    /// The x87's 80 bits.
+    LongDouble,
+    ComplexFloat,
+    ComplexDouble,
+    ComplexLongDouble,
+}
+
+impl Soft {
+    pub fn bytes(self) -> u8 {
+        match self {
+            Soft::ComplexFloat => 8,
+            Soft::ComplexLongDouble => 32,
+            _ => 16,
+        }
+    }
+
+    pub fn is_integer(self) -> bool {
+        matches!(self, Soft::Int128 | Soft::UnsignedInt128)
+    }
+
+    /// The type of a complex number's two parts.
+    pub fn part(self) -> Option<Type> {
+        match self {
+            Soft::ComplexFloat => Some(Type::Float),
+            Soft::ComplexDouble => Some(Type::Double),
+            Soft::ComplexLongDouble => Some(Type::LONG_DOUBLE),
+            _ => None,
+        }
+    }
+
+    /// What the names of the functions that compute with it start with.
+    pub fn prefix(self) -> &'static str {
+        match self {
+            Soft::Int128 | Soft::UnsignedInt128 => "__ba_int128_",
+            Soft::LongDouble => "__ba_x87_",
+            Soft::ComplexFloat => "__ba_complexf_",
+            Soft::ComplexDouble => "__ba_complex_",
+            Soft::ComplexLongDouble => "__ba_complexl_",
+        }
+    }
+}
+
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Type {
     Void,
@@ -51,7 +99,8 @@ pub enum Type {
     Array(Arc<Type>, Length),
     Record(RecordId),
     Function(Arc<Signature>),
-    /// A type that has a size but no modelled values, such as `long double`.
+    Soft(Soft),
+    /// A type that has a size but no modelled values, such as a vector.
     Opaque {
         name: &'static str,
         bytes: u8,
@@ -106,6 +155,7 @@ impl Type {
     pub const INT: Type = Type::Int(IntKind::Int);
     pub const LONG: Type = Type::Int(IntKind::Long);
     pub const SIZE: Type = Type::Int(IntKind::UnsignedLong);
+    pub const LONG_DOUBLE: Type = Type::Soft(Soft::LongDouble);
 
     pub fn pointer_to(self) -> Type {
         Type::Pointer(Arc::new(self))
@@ -123,6 +173,19 @@ impl Type {
         match self {
             Type::Array(element, _) => element.innermost(),
             other => other,
+        }
+    }
+
+    /// Whether a value of the type is passed and returned as the address of a copy.
+    pub fn is_indirect(&self) -> bool {
+        matches!(self, Type::Record(_) | Type::Soft(_))
+    }
+
+    /// The type of the parts, if it is complex.
+    pub fn complex_part(&self) -> Option<Type> {
+        match self {
+            Type::Soft(soft) => soft.part(),
+            _ => None,
         }
     }
 
@@ -152,6 +215,7 @@ impl Type {
             Type::Int(kind) => Some(kind.bytes().into()),
             Type::Float => Some(4),
             Type::Double | Type::Pointer(_) => Some(8),
+            Type::Soft(soft) => Some(soft.bytes().into()),
             Type::Opaque { bytes, .. } => Some((*bytes).into()),
             Type::Array(element, Length::Fixed(count)) => {
                 element.size(records)?.checked_mul(*count)

@@ -6,7 +6,7 @@
 
 use crate::source::Span;
 use crate::tree::{AssignForm, BinaryOp, Expr, ExprKind, LogicalOp, UnaryOp};
-use crate::types::{IntKind, Length, Record, Type};
+use crate::types::{IntKind, Length, Record, Soft, Type};
 
 type Typed = Result<Expr, String>;
 
@@ -109,8 +109,27 @@ pub(crate) fn opaque_name(ty: &Type) -> Option<&'static str> {
     }
 }
 
-fn is_number(ty: &Type) -> bool {
-    ty.is_arithmetic() || opaque_name(ty).is_some()
+pub(crate) fn is_number(ty: &Type) -> bool {
+    ty.is_arithmetic() || matches!(ty, Type::Soft(_) | Type::Opaque { .. })
+}
+
+/// Whether it is an integer type of any width.
+pub(crate) fn is_whole(ty: &Type) -> bool {
+    ty.is_integer() || matches!(ty, Type::Soft(soft) if soft.is_integer())
+}
+
+/// The complex type whose parts have the floating type `part`.
+pub(crate) fn complex_of(part: &Type) -> Option<Type> {
+    let all = [Soft::ComplexFloat, Soft::ComplexDouble, Soft::ComplexLongDouble];
+    all.into_iter().find(|soft| soft.part().as_ref() == Some(part)).map(Type::Soft)
+}
+
+/// A `Soft` number is tested as a `_Bool`, so that every condition is a scalar.
+fn testable(value: Expr) -> Expr {
+    match value.ty {
+        Type::Soft(_) => implicit_cast(value, &Type::Int(IntKind::Bool)),
+        _ => value,
+    }
 }
 
 fn implicit_cast(value: Expr, ty: &Type) -> Expr {
@@ -129,7 +148,7 @@ fn implicit_cast(value: Expr, ty: &Type) -> Expr {
 pub fn convert(expr: Expr, ty: &Type, records: &[Record]) -> Typed {
     let value = value_of(expr);
     let from = &value.ty;
-    let is_word = |ty: &Type| ty.is_integer() || ty.pointee().is_some();
+    let is_word = |ty: &Type| is_whole(ty) || ty.pointee().is_some();
     let allowed = from == ty
         || *ty == Type::Void
         || (is_number(from) && is_number(ty))
@@ -151,7 +170,7 @@ pub fn cast(expr: Expr, ty: &Type, span: Span, records: &[Record]) -> Typed {
     let converted = convert(value, ty, records)?;
     let operand = match converted.kind {
         ExprKind::Cast { operand, .. } if is_needed => operand,
-        _ if !is_needed && ty.is_scalar() => Box::new(converted),
+        _ if !is_needed && (ty.is_scalar() || matches!(ty, Type::Soft(_))) => Box::new(converted),
         _ => return Ok(Expr { span, ..converted }),
     };
     Ok(Expr { kind: ExprKind::Cast { operand, implicit: false }, ty: ty.clone(), span })
@@ -196,14 +215,20 @@ fn common_type(left: &Expr, right: &Expr) -> Type {
             Type::Int(if too_narrow { IntKind::UnsignedLongLong } else { high })
         }
         (opaque @ Type::Opaque { .. }, _) | (_, opaque @ Type::Opaque { .. }) => opaque,
-        (Type::Double, _) | (_, Type::Double) => Type::Double,
-        _ => Type::Float,
+        (left, right) => {
+            let parts = [&left, &right].map(|ty| ty.complex_part().unwrap_or(ty.clone()));
+            let [unsigned, signed] = [Soft::UnsignedInt128, Soft::Int128].map(Type::Soft);
+            let ranked = [Type::LONG_DOUBLE, Type::Double, Type::Float, unsigned];
+            let real = ranked.into_iter().find(|ty| parts.contains(ty)).unwrap_or(signed);
+            let is_complex = left.complex_part().or(right.complex_part()).is_some();
+            complex_of(&real).filter(|_| is_complex).unwrap_or(real)
+        }
     }
 }
 
 /// The value of something that is compared with zero.
 pub fn condition(expr: Expr, records: &[Record]) -> Typed {
-    let value = value_of(expr);
+    let value = testable(value_of(expr));
     match &value.ty {
         Type::Opaque { name, .. } => Ok(unsupported(name, Type::INT, value.span)),
         ty if ty.is_scalar() => Ok(value),
@@ -212,10 +237,12 @@ pub fn condition(expr: Expr, records: &[Record]) -> Typed {
 }
 
 pub fn unary(op: UnaryOp, operand: Expr, span: Span, records: &[Record]) -> Typed {
-    let operand = if op == UnaryOp::Not { value_of(operand) } else { promote(operand) };
+    let operand = if op == UnaryOp::Not { testable(value_of(operand)) } else { promote(operand) };
     let (allowed, ty) = match op {
-        UnaryOp::Negate => (operand.ty.is_arithmetic(), operand.ty.clone()),
-        UnaryOp::Complement => (operand.ty.is_integer(), operand.ty.clone()),
+        UnaryOp::Negate => (is_number(&operand.ty), operand.ty.clone()),
+        UnaryOp::Complement => {
+            (is_whole(&operand.ty) || operand.ty.complex_part().is_some(), operand.ty.clone())
+        }
         UnaryOp::Not => (operand.ty.is_scalar(), Type::INT),
     };
     if let Some(name) = opaque_name(&operand.ty) {
@@ -230,19 +257,24 @@ pub fn unary(op: UnaryOp, operand: Expr, span: Span, records: &[Record]) -> Type
 /// Arithmetic and comparisons, of numbers and of pointers.
 pub fn binary(op: BinaryOp, left: Expr, right: Expr, span: Span, records: &[Record]) -> Typed {
     use BinaryOp::*;
-    use Type::{Int, Opaque, Pointer};
+    use Type::{Int, Pointer};
     let (left, right) = (value_of(left), value_of(right));
     let takes_floats = op.is_comparison() || matches!(op, Add | Subtract | Multiply | Divide);
-    let is_operand = |ty: &Type| is_number(ty) && (takes_floats || !ty.is_floating());
+    let needs_order = matches!(op, Less | LessEqual | Greater | GreaterEqual);
+    let is_operand = |ty: &Type| {
+        let is_unordered = needs_order && ty.complex_part().is_some();
+        is_whole(ty) || opaque_name(ty).is_some() || takes_floats && is_number(ty) && !is_unordered
+    };
     let operand_type = match (op, &left.ty, &right.ty) {
-        (ShiftLeft | ShiftRight, Int(_), Int(_)) => {
+        (ShiftLeft | ShiftRight, one, count) if is_whole(one) && is_whole(count) => {
+            let right = if count.is_integer() { right } else { implicit_cast(right, &Type::LONG) };
             let (left, right) = (Box::new(promote(left)), Box::new(promote(right)));
             return Ok(Expr { ty: left.ty.clone(), kind: ExprKind::Binary(op, left, right), span });
         }
-        (Add | Subtract, Pointer(_), Int(_) | Opaque { .. }) => {
+        (Add | Subtract, Pointer(_), index) if is_whole(index) => {
             return pointer_add(left, right, op == Subtract, span, records);
         }
-        (Add, Int(_) | Opaque { .. }, Pointer(_)) => {
+        (Add, index, Pointer(_)) if is_whole(index) => {
             return pointer_add(right, left, false, span, records);
         }
         (Subtract, Pointer(one), Pointer(other)) if compatible(one, other) => {
@@ -304,7 +336,7 @@ pub fn index(left: Expr, right: Expr, span: Span, records: &[Record]) -> Typed {
     let Some(ty) = pointer.ty.pointee().cloned() else {
         return Err("the subscripted value is neither an array nor a pointer".into());
     };
-    if !matches!(index.ty, Type::Int(_) | Type::Opaque { .. }) {
+    if !is_whole(&index.ty) {
         return Err("the subscript is not an integer".into());
     }
     check_stride(&ty, records)?;

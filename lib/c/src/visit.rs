@@ -26,7 +26,7 @@ macro_rules! accessors {
                 use ExprKind::*;
                 match &$($mut)? self.kind {
                     Local(_) | Global(_) | Constant(_) | Function(_) | Old | ExtraArguments
-                    | Unsupported(_) => Vec::new(),
+                    | SoftConstant(_) | Unsupported(_) => Vec::new(),
                     Deref(only)
                     | Load(only)
                     | AddressOf(only)
@@ -59,7 +59,7 @@ macro_rules! accessors {
                 use StatementKind::*;
                 match &$($mut)? self.kind {
                     Empty | Expression(_) | Declare(..) | Goto(_) | Break | Continue
-                    | Return(_) => Vec::new(),
+                    | Return(_) | Cleanup(..) | GotoAddress(_) => Vec::new(),
                     Block(statements) => statements.$iter().collect(),
                     If { then, otherwise, .. } => {
                         std::iter::once(&$($mut)? **then).chain(otherwise.$as_deref()).collect()
@@ -77,6 +77,8 @@ macro_rules! accessors {
                     Empty | Block(_) | Labeled(..) | Goto(_) | Break | Continue | Return(None)
                     | Declare(_, None) => Vec::new(),
                     Expression(only)
+                    | Cleanup(_, only)
+                    | GotoAddress(only)
                     | Return(Some(only))
                     | If { condition: only, .. }
                     | While { condition: only, .. }

@@ -313,7 +313,7 @@ impl<'a> Walk<'a, '_> {
         let scope = self.locals.len();
         self.anchor = anchor;
         match &statement.kind {
-            StatementKind::Empty => {}
+            StatementKind::Empty | StatementKind::Cleanup(..) => {}
             StatementKind::Declare(local, _) => {
                 self.anchor = None;
                 self.add(statement, statement.span, statement.expressions(), Usage::Value);
@@ -324,6 +324,7 @@ impl<'a> Walk<'a, '_> {
             }
             StatementKind::Return(_)
             | StatementKind::Goto(_)
+            | StatementKind::GotoAddress(_)
             | StatementKind::Break
             | StatementKind::Continue => {
                 self.add(statement, statement.span, statement.expressions(), Usage::Value)

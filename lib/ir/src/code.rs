@@ -73,6 +73,8 @@ pub mod slot_class {
     pub const DOUBLE: u64 = 3;
     pub const POINTER: u64 = 4;
     pub const RECORD: u64 = 5;
+    /// Like a record, it is given by its address.
+    pub const LONG_DOUBLE: u64 = 6;
 }
 
 #[derive(Clone, Copy, Debug)]

@@ -157,6 +157,13 @@ fn collect(ty: &Type, records: &[Record], offset: u64, found: &mut Vec<Leaf>) {
                 }
             }
         }
+        Type::Soft(soft) => {
+            let top =
+                if soft.is_integer() { Type::LONG } else { Type::Int(IntKind::UnsignedShort) };
+            let [first, second] = soft.part().map_or([Type::SIZE, top], |it| [it.clone(), it]);
+            collect(&first, records, offset, found);
+            collect(&second, records, offset + u64::from(soft.bytes() / 2), found);
+        }
         _ => {
             found.extend(Shape::of(ty, records).map(|shape| Leaf { offset: offset as u32, shape }))
         }
@@ -180,6 +187,14 @@ pub fn path(ty: &Type, records: &[Record], offset: u64) -> String {
                 }
                 None => format!(" (byte {offset})"),
             }
+        }
+        Type::Soft(soft) => {
+            let names = match soft.part() {
+                Some(_) => [" (real part)", " (imaginary part)"],
+                None if soft.is_integer() => [" (low 64 bits)", " (high 64 bits)"],
+                None => [" (significand)", " (sign and exponent)"],
+            };
+            names[usize::from(offset >= u64::from(soft.bytes() / 2))].to_owned()
         }
         _ => String::new(),
     }

@@ -4,36 +4,17 @@ use lang_c::ast::{Expression, Identifier, OffsetMember, OffsetOfExpression, VaAr
 use lang_c::span::{Node, Span as NodeSpan};
 
 use super::expressions::{after, function_place, has_effects, size_constant};
-use super::specifiers::LONG_DOUBLE;
+use super::qualifiers::Qualified;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
-use crate::tree::{AssignForm, BinaryOp, Expr, ExprKind, FunctionId};
+use crate::tree::{AssignForm, BinaryOp, Constant, Expr, ExprKind, FunctionId};
 use crate::types::{IntKind, Type};
 use crate::typing::{self, int_constant, value_of};
 
 /// Of each extra argument, as `ExprKind::ExtraArguments` lays them out.
 const SLOT_BYTES: i64 = 16;
 
-type Argument = Node<Expression>;
-
-/// The name and text of the unit that may define a builtin.
-pub(super) fn builtin_unit(name: &str) -> Option<(&'static str, &'static str)> {
-    name.starts_with("__builtin_").then_some(("builtins.c", include_str!("builtins.c")))
-}
-
-struct CheckedOperation {
-    symbol: u8,
-    /// The operands keep their own types, instead of taking the result's.
-    is_generic: bool,
-}
-
-/// Reads a name such as `add_overflow` or `umull_overflow`.
-fn checked_operation(name: &str) -> Option<CheckedOperation> {
-    let stem = name.strip_suffix("_overflow")?;
-    let operations = [("add", b'+'), ("sub", b'-'), ("mul", b'*')];
-    let (word, symbol) = operations.into_iter().find(|(word, _)| stem.contains(word))?;
-    Some(CheckedOperation { symbol, is_generic: stem == word })
-}
+pub(super) type Argument = Node<Expression>;
 
 impl<'a> Lowerer<'a> {
     /// `None` if `name` is an ordinary function.
@@ -61,12 +42,13 @@ impl<'a> Lowerer<'a> {
                 let never = Box::new(int_constant(0, IntKind::Int, Span { exact: false, ..span }));
                 ExprKind::Assert { condition: never, text: format!("{name}()").into() }
             }
+            ("__ba_assembly", []) => ExprKind::Unsupported("inline assembly".into()),
             ("__ba_extra_arguments", []) => return self.extra_arguments(span).map(Some),
             ("__ba_unsupported", [what]) => {
                 return Ok(Some(typing::unsupported(&self.message(what)?, Type::INT, span)));
             }
             _ if name.starts_with("__sync_") || name.starts_with("__atomic_") => {
-                return Ok(Some(typing::unsupported(name, Type::LONG, span)));
+                return self.atomic(name, arguments, span).map(Some);
             }
             ("__builtin_setjmp" | "__builtin_longjmp", _) => return Ok(None),
             _ if name.starts_with("__builtin_") => {
@@ -77,7 +59,7 @@ impl<'a> Lowerer<'a> {
         Ok(Some(Expr { kind, ty: Type::Void, span }))
     }
 
-    fn message(&self, written: &Argument) -> Lowered<String> {
+    pub(super) fn message(&self, written: &Argument) -> Lowered<String> {
         let Expression::StringLiteral(pieces) = &written.node else {
             return self.fail(written.span, "this argument must be a string literal");
         };
@@ -94,6 +76,9 @@ impl<'a> Lowerer<'a> {
         let full_name = callee.node.name.as_str();
         let name = full_name.trim_start_matches("__builtin_");
         let constant = |bits: u64, ty| Ok(Expr { kind: ExprKind::Constant(bits), ty, span });
+        if let Some(numeric) = self.numeric_builtin(name, arguments, span)? {
+            return Ok(numeric);
+        }
         match (name, arguments) {
             ("va_start", [list, ..]) => {
                 let (list, first) = (self.expression(list)?, self.extra_arguments(span)?);
@@ -110,9 +95,34 @@ impl<'a> Lowerer<'a> {
                 Ok(after(Vec::from_iter(Some(expected).filter(has_effects)), value))
             }
             ("assume_aligned", [pointer, ..]) => self.converted(pointer, &Type::Void.pointer_to()),
+            ("speculation_safe_value" | "assoc_barrier", [value, ..]) => self.value(value),
+            ("alloca_with_align", [_, _]) => {
+                let size = self.value(&arguments[0])?;
+                self.library_call("alloca", vec![size], span)
+            }
+            // The machine has none of the optional instructions, so a program takes its portable way.
+            ("cpu_init", []) | ("cpu_supports" | "cpu_is", [_]) => constant(0, Type::INT),
+            ("ia32_pause" | "ia32_mfence" | "ia32_lfence" | "ia32_sfence", []) => {
+                self.nothing(span)
+            }
+            ("LINE", []) => {
+                let line = self.linker.program.sources.file(span.file).line(span.start);
+                constant(line as u64, Type::INT)
+            }
+            ("FUNCTION", []) => self.identifier("__func__", span).map(value_of),
             ("constant_p", [operand]) => {
                 let operand = self.value(operand)?;
-                constant(self.evaluator().scalar(&operand).is_some().into(), Type::INT)
+                let is_known = self.evaluator().scalar(&operand).is_some_and(|value| {
+                    matches!(value, Constant::Bits(_))
+                        || self.linker.program.literal(&operand).is_some()
+                });
+                constant(is_known.into(), Type::INT)
+            }
+            ("types_compatible_p", [one, other]) => {
+                let (one, other) = (self.type_argument(one)?, self.type_argument(other)?);
+                let agree = one.constness.of_value() == other.constness.of_value()
+                    && typing::compatible(&one.ty, &other.ty);
+                constant(agree.into(), Type::INT)
             }
             ("choose_expr", [condition, then, otherwise]) => {
                 let holds = self.integer_constant(condition, "the condition")? != 0;
@@ -123,16 +133,6 @@ impl<'a> Lowerer<'a> {
                 let wants_least = self.integer_constant(kind, "the kind of size")? & 2 != 0;
                 constant(if wants_least { 0 } else { u64::MAX }, Type::SIZE)
             }
-            ("inf" | "huge_val", []) => constant(f64::INFINITY.to_bits(), Type::Double),
-            ("inff" | "huge_valf", []) => constant(f32::INFINITY.to_bits().into(), Type::Float),
-            ("nan", [_]) => constant(f64::NAN.to_bits(), Type::Double),
-            ("nanf", [_]) => constant(f32::NAN.to_bits().into(), Type::Float),
-            ("infl" | "huge_vall" | "nanl", _) => {
-                Ok(typing::unsupported("long double", LONG_DOUBLE, span))
-            }
-            (_, [left, right, result]) if let Some(operation) = checked_operation(name) => {
-                self.checked_arithmetic(operation, [left, right, result], span)
-            }
             _ => {
                 let found = match self.linker.library_function(name)? {
                     None => self.linker.library_function(full_name)?,
@@ -140,48 +140,53 @@ impl<'a> Lowerer<'a> {
                 };
                 match found {
                     Some(id) => self.call_value(self.pointer_to(id, callee.span), arguments, span),
-                    None => Ok(typing::unsupported(full_name, Type::LONG, span)),
+                    None => {
+                        self.frame.has_unmodelled.get_or_insert_with(|| full_name.into());
+                        Ok(typing::unsupported(full_name, Type::LONG, span))
+                    }
                 }
             }
+        }
+    }
+
+    pub(super) fn nothing(&self, span: Span) -> Lowered<Expr> {
+        let zero = int_constant(0, IntKind::Int, Span { exact: false, ..span });
+        self.placed(span, typing::convert(zero, &Type::Void, self.records()))
+    }
+
+    /// A call that the user did not spell, of a function of the library.
+    pub(super) fn library_call(
+        &mut self,
+        name: &str,
+        values: Vec<Expr>,
+        span: Span,
+    ) -> Lowered<Expr> {
+        let Some(id) = self.linker.library_function(name)? else {
+            return self.fail_at(span, format!("{name} is not supported"));
+        };
+        let signature = self.linker.program.function(id).signature.clone();
+        let wanted = signature.parameters.iter().flatten();
+        let converted = values
+            .into_iter()
+            .zip(wanted)
+            .map(|(value, ty)| self.placed(value.span, typing::convert(value, ty, self.records())));
+        let arguments = converted.collect::<Lowered<_>>()?;
+        let (ty, implicit) = (signature.result.clone(), Span { exact: false, ..span });
+        let callee = Box::new(value_of(function_place(id, Type::Function(signature), implicit)));
+        Ok(Expr { kind: ExprKind::Call { callee, arguments }, ty, span })
+    }
+
+    /// The reader wraps a type in `sizeof`, to make it an argument.
+    fn type_argument(&mut self, written: &'a Argument) -> Lowered<Qualified> {
+        match &written.node {
+            Expression::SizeOfTy(operand) => Ok(self.type_in_expression(&operand.node.0.node)?.0),
+            _ => self.fail(written.span, "this argument must be a type"),
         }
     }
 
     fn pointer_to(&self, id: FunctionId, at: NodeSpan) -> Expr {
         let ty = Type::Function(self.linker.program.function(id).signature.clone());
         value_of(function_place(id, ty, self.span(at)))
-    }
-
-    fn checked_arithmetic(
-        &mut self,
-        CheckedOperation { symbol, is_generic }: CheckedOperation,
-        [left, right, result]: [&'a Argument; 3],
-        span: Span,
-    ) -> Lowered<Expr> {
-        let (operands, address) = ([self.value(left)?, self.value(right)?], self.value(result)?);
-        let helper = self.linker.library_function("__builtin_checked_arithmetic")?;
-        let are_integers = operands.iter().all(|operand| operand.ty.is_integer());
-        let (Some(helper), true, Some(&Type::Int(kind))) =
-            (helper, are_integers, address.ty.pointee())
-        else {
-            return self.fail_at(span, "expected two integers and a pointer to an integer");
-        };
-        let mut arguments = Vec::new();
-        let mut facts = vec![symbol];
-        for operand in operands {
-            let ty = if is_generic { operand.ty.clone() } else { Type::Int(kind) };
-            facts.push(ty.is_signed().into());
-            let widened = typing::convert(operand, &ty, self.records())
-                .and_then(|operand| typing::convert(operand, &Type::SIZE, self.records()));
-            arguments.push(self.placed(span, widened)?);
-        }
-        let address = typing::convert(address, &Type::Void.pointer_to(), self.records());
-        arguments.push(self.placed(span, address)?);
-        facts.extend([kind.is_signed().into(), kind.bytes()]);
-        let implicit = Span { exact: false, ..span };
-        arguments
-            .extend(facts.into_iter().map(|it| int_constant(it.into(), IntKind::Int, implicit)));
-        let callee = Box::new(Expr { span: implicit, ..self.pointer_to(helper, result.span) });
-        Ok(Expr { kind: ExprKind::Call { callee, arguments }, ty: Type::Int(IntKind::Bool), span })
     }
 
     fn extra_arguments(&self, span: Span) -> Lowered<Expr> {
@@ -218,7 +223,7 @@ impl<'a> Lowerer<'a> {
         if !typing::is_complete(&ty, records) {
             return self.fail_at(span, format!("no argument has type '{}'", self.describe(&ty)));
         }
-        let is_indirect = matches!(ty, Type::Record(_));
+        let is_indirect = ty.is_indirect();
         let slot_type = if is_indirect { ty.pointer_to() } else { ty }.pointer_to();
         let step = int_constant(SLOT_BYTES, IntKind::Long, implicit);
         let slot = typing::compound_assign(

@@ -39,7 +39,7 @@ impl<'a> Lowerer<'a> {
         what: &str,
     ) -> Lowered<i128> {
         let value = self.value(written)?;
-        if !value.ty.is_integer() {
+        if !crate::typing::is_whole(&value.ty) {
             return self.fail_at(value.span, format!("{what} must be an integer"));
         }
         self.evaluator().integer(&value).map_or_else(|| self.not_constant(&value, what), Ok)
@@ -73,6 +73,9 @@ impl<'a> Evaluator<'a> {
     }
 
     pub fn integer(self, expr: &Expr) -> Option<i128> {
+        if let Type::Soft(_) = expr.ty {
+            return Some(i128::from_le_bytes(self.number(expr)?.bytes(&expr.ty)?.try_into().ok()?));
+        }
         match (self.scalar(expr)?, &expr.ty) {
             (Constant::Bits(bits), Type::Int(kind)) => Some(extend(bits, *kind)),
             _ => None,
@@ -89,6 +92,12 @@ impl<'a> Evaluator<'a> {
 
     pub fn scalar(self, expr: &Expr) -> Option<Constant> {
         match &expr.kind {
+            _ if matches!(expr.ty, Type::Soft(_)) => None,
+            ExprKind::Cast { operand, .. } | ExprKind::Binary(_, operand, _)
+                if matches!(operand.ty, Type::Soft(_)) =>
+            {
+                self.scalar_of_soft(expr)
+            }
             ExprKind::Constant(bits) => Some(Constant::Bits(*bits)),
             ExprKind::Function(id) => Some(Constant::Function(*id)),
             ExprKind::AddressOf(place) => self.address(place),
@@ -122,7 +131,7 @@ impl<'a> Evaluator<'a> {
         }
     }
 
-    fn holds(self, expr: &Expr) -> Option<bool> {
+    pub fn holds(self, expr: &Expr) -> Option<bool> {
         Some(cast(self.scalar(expr)?, &expr.ty, &Type::Int(IntKind::Bool))? == truth(true))
     }
 
@@ -157,6 +166,17 @@ impl<'a> Evaluator<'a> {
         let end = start + place.ty.size(&self.linker.program.records)?;
         let is_readable = global.has_initializer && (global.name.is_empty() || self.is_const(id));
         (self.reads_constants && is_readable && end <= global.size).then_some((global, start, end))
+    }
+
+    /// The bytes of an unchanging `Soft` object, whose initial value is a list of words.
+    pub fn words(self, place: &Expr) -> Option<Vec<u8>> {
+        let (global, start, end) = self.readable(place)?;
+        let word = |offset| match global.initial.iter().rfind(|one| one.offset == offset) {
+            None => Some([0; 8]),
+            Some(&StaticValue { value: Constant::Bits(bits), .. }) => Some(bits.to_le_bytes()),
+            Some(_) => None,
+        };
+        Some((start..end).step_by(8).map(word).collect::<Option<Vec<_>>>()?.concat())
     }
 
     fn is_const(self, id: GlobalId) -> bool {
@@ -300,7 +320,7 @@ fn on_floats(op: BinaryOp, left: f64, right: f64) -> Option<Number> {
     Some(Number::Float(if value.is_nan() { f64::NAN } else { value }))
 }
 
-fn compare(op: BinaryOp, order: Option<Ordering>) -> Option<bool> {
+pub(super) fn compare(op: BinaryOp, order: Option<Ordering>) -> Option<bool> {
     let accepts = match op {
         BinaryOp::NotEqual => return Some(order != Some(Ordering::Equal)),
         BinaryOp::Equal => Ordering::is_eq,

@@ -51,7 +51,7 @@ impl<'a> Lowerer<'a> {
         block: &mut Vec<Statement>,
     ) -> Lowered<()> {
         let earlier_stores = self.frame.length_stores.len();
-        let declared = self.declarator(specifiers, Some(&whole.node.declarator))?;
+        let mut declared = self.declarator(specifiers, Some(&whole.node.declarator))?;
         self.place_length_stores(earlier_stores, block);
         let Some(Node { node: identifier, span: at }) = declared.name else {
             return self.fail(whole.span, "the declaration has no name");
@@ -59,13 +59,28 @@ impl<'a> Lowerer<'a> {
         let (name, at) = (identifier.name.as_str(), *at);
         let is_initialized = whole.node.initializer.is_some();
         let in_function = self.frame.function.is_some();
+        let has_linkage = !in_function
+            || specifiers.class == Some(&StorageClass::Extern)
+            || matches!(declared.qualified.ty, Type::Function(_));
+        if has_linkage {
+            declared.attributes.marks = self.mark(name, declared.attributes.marks);
+        }
+        let marks = declared.attributes.marks;
+        let inferred = self.infer_type(&mut declared, whole)?;
         match (specifiers.class, &declared.qualified.ty) {
             (Some(StorageClass::Typedef), _) | (_, Type::Function(_)) if is_initialized => {
                 self.fail(at, format!("'{name}' is not a variable, and cannot be initialised"))
             }
             (Some(StorageClass::Typedef), _) => self.declare_typedef(name, declared.qualified, at),
+            (_, Type::Function(signature)) if marks.is_nested => {
+                self.scopes.bind(name, Symbol::Nested(signature.clone()), at);
+                Ok(())
+            }
             (_, Type::Function(signature)) => self.declare_function(name, signature.clone(), at),
-            (Some(StorageClass::Extern), _) if !is_initialized => {
+            (class, _)
+                if (class == Some(&StorageClass::Extern) || marks.alias.is_some())
+                    && !is_initialized =>
+            {
                 self.declare_object(name, declared.qualified, at).map(drop)
             }
             (Some(StorageClass::Extern), _) if in_function => {
@@ -74,7 +89,8 @@ impl<'a> Lowerer<'a> {
             _ if !in_function => self.define_global(name, at, &declared, whole),
             (Some(StorageClass::Static), _) => self.define_static_local(name, at, &declared, whole),
             _ => {
-                block.push(self.define_local(name, at, &declared, whole)?);
+                block.push(self.define_local(name, at, &declared, whole, inferred)?);
+                block.extend(self.cleanup(name, at, marks)?);
                 Ok(())
             }
         }

@@ -12,7 +12,7 @@ use lang_c::span::{Node, Span as NodeSpan};
 use super::layout::MAX_OBJECT_BYTES;
 use super::qualifiers::Qualified;
 use super::scope::Symbol;
-use super::specifiers::{Attributes, Specifiers};
+use super::specifiers::{Attributes, INFERRED, Specifiers};
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, Written};
@@ -97,6 +97,9 @@ impl<'a> Lowerer<'a> {
             self.read_attributes(&outermost.node.extensions, &mut declared.attributes)?;
         }
         declared.qualified.ty = declared.attributes.apply_to(declared.qualified.ty);
+        if declared.qualified.ty != INFERRED {
+            self.note_type(&declared.qualified.ty);
+        }
         while let Some(Node { node: current, .. }) = declarator.take() {
             for derived in derivations(current) {
                 declared.qualified =
@@ -172,7 +175,11 @@ impl<'a> Lowerer<'a> {
     }
 
     fn array_length(&mut self, written: &'a Node<Expression>) -> Lowered<Length> {
-        let length = self.value(written)?;
+        let mut length = self.value(written)?;
+        if typing::is_whole(&length.ty) && !length.ty.is_integer() {
+            length =
+                self.placed(length.span, typing::convert(length, &Type::LONG, self.records()))?;
+        }
         let span = length.span;
         if !length.ty.is_integer() {
             return self.fail_at(span, "an array's length must be an integer");

@@ -34,6 +34,13 @@ impl<'a> Lowerer<'a> {
 
     /// A place or a value. A function is the place behind a pointer to it.
     pub(super) fn expression(&mut self, written: &'a Node<Expression>) -> Lowered<Expr> {
+        let expr = self.any_expression(written)?;
+        self.note_type(&expr.ty);
+        self.link_arithmetic(&expr.ty)?;
+        Ok(expr)
+    }
+
+    fn any_expression(&mut self, written: &'a Node<Expression>) -> Lowered<Expr> {
         let span = self.expression_span(written);
         match &written.node {
             Expression::Identifier(name) => self.identifier(&name.node.name, span),
@@ -93,7 +100,7 @@ impl<'a> Lowerer<'a> {
         Ok((named, self.frame.length_stores.split_off(earlier_stores)))
     }
 
-    fn identifier(&mut self, name: &str, span: Span) -> Lowered<Expr> {
+    pub(super) fn identifier(&mut self, name: &str, span: Span) -> Lowered<Expr> {
         let Some(Binding { symbol, at }) = self.scopes.find(name).cloned() else {
             return self.predefined(name, span);
         };
@@ -114,6 +121,12 @@ impl<'a> Lowerer<'a> {
             Symbol::Enumerator(value, kind) => return Ok(int_constant(value, kind, span)),
             Symbol::Parameter(ty) => {
                 let address = typing::unsupported(name, ty.clone().pointer_to(), span);
+                (ExprKind::Deref(Box::new(address)), ty)
+            }
+            Symbol::Nested(signature) => {
+                let ty = Type::Function(signature);
+                let what = format!("the nested function `{name}`");
+                let address = typing::unsupported(&what, ty.clone().pointer_to(), span);
                 (ExprKind::Deref(Box::new(address)), ty)
             }
             Symbol::Typedef(_) => return self.fail_at(span, format!("'{name}' is a type")),
@@ -160,6 +173,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn member_access(&mut self, access: &'a ast::MemberExpression, span: Span) -> Lowered<Expr> {
+        if is_word(&access.expression, "__ba_label") {
+            return self.label_address(&access.identifier, span);
+        }
         let mut base = self.expression(&access.expression)?;
         if access.operator.node == MemberOperator::Indirect {
             let implicit = Span { exact: false, ..base.span };
@@ -256,6 +272,11 @@ impl<'a> Lowerer<'a> {
         let each = self.size_of(element, implicit)?;
         self.placed(span, typing::binary(BinaryOp::Multiply, count, each, span, self.records()))
     }
+}
+
+/// Whether it is just this name. The reader spells what lang-c cannot parse with such names.
+pub(super) fn is_word(written: &Node<Expression>, word: &str) -> bool {
+    matches!(&written.node, Expression::Identifier(name) if name.node.name == word)
 }
 
 pub(super) fn size_constant(size: u64, span: Span) -> Expr {

@@ -6,9 +6,9 @@ use lang_c::ast::{self, DerivedDeclarator, FunctionDefinition, Identifier};
 use lang_c::span::{Node, Span as NodeSpan};
 
 use super::declarators::{Declared, function_suffix};
+use super::labels::Jumps;
 use super::qualifiers::Constness;
 use super::scope::Symbol;
-use super::statements::Jumps;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{Body, Expr, FunctionId, Local, LocalId, Statement, StatementKind, Written};
@@ -25,6 +25,8 @@ pub(super) struct Frame<'a> {
     /// Assignments of variable array lengths that have no place in the tree yet.
     pub length_stores: Vec<Expr>,
     pub jumps: Jumps<'a>,
+    /// Names the first construct so far whose type is not modelled, or is only a guess.
+    pub has_unmodelled: Option<Arc<str>>,
 }
 
 impl Frame<'_> {
@@ -67,7 +69,9 @@ impl<'a> Lowerer<'a> {
         }
         self.declare_function(name, signature.clone(), *at)?;
         let id = self.function_id(name, signature, *at);
-        let is_repeatable = specifiers.is_inline || declared.attributes.weak;
+        let marks = self.mark(name, declared.attributes.marks);
+        self.record_function(id, marks);
+        let is_repeatable = specifiers.is_inline || marks.is_weak;
         let earlier = self.linker.program.function(id);
         let yields = is_repeatable || self.is_member && !self.linker.repeatable.contains(&id);
         if yields && earlier.body.is_some() {
@@ -98,10 +102,11 @@ impl<'a> Lowerer<'a> {
         let mut statements = Vec::new();
         self.place_length_stores(0, &mut statements);
         if let ast::Statement::Compound(items) = &written.node {
-            self.block_items(items, &mut statements)?;
+            self.with_local_labels(items, |this| this.block_items(items, &mut statements))?;
         }
         Ok(Body {
             label_count: self.check_labels()?,
+            addressed_labels: std::mem::take(&mut self.frame.jumps.addressed),
             locals: std::mem::take(&mut self.frame.locals),
             parameter_count,
             block: Statement {

@@ -9,7 +9,8 @@ pub(super) fn alignment(ty: &Type, records: &[Record]) -> u64 {
     match ty {
         Type::Array(element, _) => alignment(element, records),
         Type::Record(id) => records[id.0 as usize].align.max(1),
-        Type::Opaque { name: "_Complex", bytes } => u64::from(bytes / 2),
+        Type::Soft(soft) if soft.part().is_some() => u64::from(soft.bytes() / 2),
+        Type::Opaque { name: super::specifiers::OTHER_COMPLEX, bytes } => u64::from(bytes / 2),
         _ => ty.size(records).unwrap_or(1),
     }
 }
@@ -28,19 +29,23 @@ pub(super) struct Member {
 pub(super) struct Layout {
     pub record: Record,
     end_bit: u64,
+    /// From `#pragma pack`. It overrides even what a member asks for.
+    most_align: Option<u64>,
 }
 
 impl Layout {
-    pub fn new(tag: Option<String>, is_union: bool, aligned: u64) -> Layout {
+    pub fn new(tag: Option<String>, is_union: bool, aligned: u64, pack: Option<u64>) -> Layout {
         let record = Record { tag, is_union, align: aligned.max(1), ..Record::default() };
-        Layout { record, end_bit: 0 }
+        Layout { record, end_bit: 0, most_align: pack }
     }
 
     /// An unnamed bit-field takes room, but does not become a field.
     pub fn add(&mut self, member: Member, records: &[Record]) -> Result<(), String> {
         let Member { name, ty, width, packed, aligned } = member;
         let natural = alignment(&ty, records);
-        let align = aligned.max(if packed { 1 } else { natural });
+        let most = self.most_align.unwrap_or(u64::MAX);
+        let aligned = aligned.min(most);
+        let align = aligned.max(if packed { 1 } else { natural.min(most) });
         let free = if self.record.is_union { 0 } else { self.end_bit };
         let unit = natural * 8;
         let (start, length) = match width.map(u64::from) {
@@ -48,7 +53,7 @@ impl Layout {
             Some(0) => (free.next_multiple_of(unit), 0),
             Some(width) => {
                 let start = free.next_multiple_of((aligned * 8).max(1));
-                let straddles = !packed && start % unit + width > unit;
+                let straddles = !packed && self.most_align.is_none() && start % unit + width > unit;
                 (if straddles { start.next_multiple_of(unit) } else { start }, width)
             }
         };

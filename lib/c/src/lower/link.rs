@@ -12,9 +12,9 @@ use lang_c::ast::{
 use lang_c::span::{Node, Span as NodeSpan};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::builtins::builtin_unit;
 use super::declarators::{declared_name, function_suffix};
 use super::qualifiers::Constness;
+use super::symbols::Symbols;
 use super::{Lowered, Lowerer};
 use crate::library::unit_defining;
 use crate::read::{Unit, read_library_unit};
@@ -99,6 +99,7 @@ pub(super) struct Linker {
     pub field_constness: FxHashMap<(RecordId, usize), Constness>,
     /// Those already listed, since several units may include one header.
     pub enumerators: FxHashSet<Span>,
+    pub symbols: Symbols,
     spaces: Vec<Names>,
     user_definitions: FxHashSet<String>,
     /// Names that were used and that the library may define.
@@ -139,7 +140,7 @@ impl Linker {
     }
 
     fn load_unit_defining(&mut self, name: &str) -> Lowered<()> {
-        match unit_defining(name).or(builtin_unit(name)) {
+        match unit_defining(name) {
             Some((unit_name, text)) if self.loaded_units.insert(unit_name) => {
                 let unit = read_library_unit(unit_name, text, &mut self.program.sources)?;
                 Lowerer::new(self, &unit, Definitions::of(&unit), true).lower_unit()
@@ -149,9 +150,11 @@ impl Linker {
     }
 
     pub fn finish(mut self) -> Lowered<Program> {
+        self.add_startup()?;
         while let Some(name) = self.wanted.pop() {
             self.load_unit_defining(&name)?;
         }
+        self.redirect_symbols();
         Ok(self.program)
     }
 }
@@ -166,6 +169,7 @@ pub(super) fn blank_global(name: &str, kind: GlobalKind, ty: Type, size: u64, at
         size,
         initial: Vec::new(),
         has_initializer: false,
+        is_thread_local: false,
         written,
     }
 }

@@ -11,7 +11,8 @@ use lang_c::ast::{
 use lang_c::span::Node;
 
 use super::link::blank_global;
-use super::specifiers::{LONG_DOUBLE, complex_of, sized_float};
+use super::soft::Number;
+use super::specifiers::{complex_of, sized_float};
 use super::tags::narrowest;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
@@ -52,15 +53,16 @@ impl<'a> Lowerer<'a> {
     }
 
     /// A value that is about to become a `target`. A `long double` literal that becomes a `double`
-    /// at once needs no arithmetic of its own; gcc spells `DBL_MAX` in that way.
+    /// at once needs no arithmetic at run time; gcc spells `DBL_MAX` in that way.
     pub(super) fn value_for(
         &mut self,
         written: &'a Node<Expression>,
         target: &Type,
     ) -> Lowered<Expr> {
+        self.link_arithmetic(target)?;
         match &written.node {
             Expression::Constant(constant) if target.is_floating() => match &constant.node {
-                Constant::Float(float) if float_type(float) == LONG_DOUBLE => {
+                Constant::Float(float) if float_type(float) == Type::LONG_DOUBLE => {
                     let span = self.expression_span(written);
                     self.placed(span, float_literal(float, target.clone(), span))
                 }
@@ -178,7 +180,8 @@ fn integer_literal(literal: &Integer, span: Span) -> Result<Expr, String> {
     let value = u64::from_str_radix(&literal.number, radix)
         .map_err(|_| "the number is too large for any integer type")?;
     if literal.suffix.imaginary {
-        return Ok(unsupported("_Complex", Type::Opaque { name: "_Complex", bytes: 8 }, span));
+        let ty = complex_of(&Type::INT).unwrap_or(Type::INT);
+        return Ok(unsupported("an imaginary integer", ty, span));
     }
     let kinds: &[IntKind] = match (literal.suffix.size, literal.suffix.unsigned) {
         (IntegerSize::Int, false) if radix == 10 => &[Int, Long],
@@ -196,7 +199,7 @@ fn float_type(literal: &Float) -> Type {
     let real = match &literal.suffix.format {
         FloatFormat::Float => Type::Float,
         FloatFormat::Double => Type::Double,
-        FloatFormat::LongDouble => LONG_DOUBLE,
+        FloatFormat::LongDouble => Type::LONG_DOUBLE,
         FloatFormat::TS18661Format(format) => sized_float(format),
     };
     complex_of(&real).filter(|_| literal.suffix.imaginary).unwrap_or(real)
@@ -204,6 +207,9 @@ fn float_type(literal: &Float) -> Type {
 
 fn float_literal(literal: &Float, ty: Type, span: Span) -> Result<Expr, String> {
     let number = &*literal.number;
+    if matches!(ty, Type::Soft(_)) || literal.suffix.format == FloatFormat::LongDouble {
+        return extended_literal(literal, ty, span).ok_or("malformed number".into());
+    }
     let bits = match (&ty, &literal.base) {
         (Type::Opaque { name, .. }, _) => return Ok(unsupported(name, ty.clone(), span)),
         (Type::Float, FloatBase::Decimal) => number.parse().ok().map(|it| f32::to_bits(it).into()),
@@ -212,6 +218,16 @@ fn float_literal(literal: &Float, ty: Type, span: Span) -> Result<Expr, String> 
         _ => hexadecimal_float(number).map(f64::to_bits),
     };
     Ok(Expr { kind: ExprKind::Constant(bits.ok_or("malformed number")?), ty, span })
+}
+
+/// A literal that is imaginary, or that is rounded to a `long double` before anything else.
+fn extended_literal(literal: &Float, ty: Type, span: Span) -> Option<Expr> {
+    let prefix = if literal.base == FloatBase::Decimal { "" } else { "0x" };
+    let bits = crate::x87::parse(&format!("{prefix}{}", literal.number))?;
+    let value = Number::read(&bits.to_le_bytes(), &Type::LONG_DOUBLE)?;
+    let value =
+        if literal.suffix.imaginary { Number::Signed(0).with_imaginary(value) } else { value };
+    value.constant(ty, span)
 }
 
 /// `number` is what follows the `0x`.

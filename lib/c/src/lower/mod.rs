@@ -4,6 +4,7 @@
 //! gcc 12 without options. What it cannot model becomes an `Unsupported` node, so that a program is
 //! refused only if it gets there.
 
+mod atomics;
 mod builtins;
 mod calls;
 mod constants;
@@ -12,15 +13,21 @@ mod declarators;
 mod expressions;
 mod functions;
 mod initializers;
+mod labels;
 mod layout;
 mod link;
 mod literals;
+mod numeric;
 mod objects;
 mod operators;
 mod qualifiers;
+mod recovery;
+mod redirect;
 mod scope;
+mod soft;
 mod specifiers;
 mod statements;
+mod symbols;
 mod tags;
 
 use lang_c::ast::ExternalDeclaration;
@@ -118,6 +125,7 @@ struct Lowerer<'a> {
     in_prototype: bool,
     /// In the initialiser of a static object, a compound literal is static too.
     in_static_initializer: bool,
+    attributed: symbols::Attributed,
 }
 
 impl<'a> Lowerer<'a> {
@@ -140,6 +148,7 @@ impl<'a> Lowerer<'a> {
             incomplete: Vec::new(),
             in_prototype: false,
             in_static_initializer: false,
+            attributed: symbols::Attributed::default(),
         }
     }
 
@@ -155,6 +164,7 @@ impl<'a> Lowerer<'a> {
                 }
             }
         }
+        self.record_symbols();
         self.complete_tentative_definitions()
     }
 

@@ -8,11 +8,12 @@ use super::initializers::{Initialized, Source};
 use super::link::blank_global;
 use super::qualifiers::Qualified;
 use super::scope::Symbol;
+use super::specifiers::INFERRED;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{
-    Expr, ExprKind, GlobalId, GlobalKind, Initializer, Local, Part, Statement, StatementKind,
-    StaticValue,
+    Constant, Expr, ExprKind, GlobalId, GlobalKind, Initializer, Local, Part, Statement,
+    StatementKind, StaticValue,
 };
 use crate::types::{Length, Type};
 use crate::typing::is_complete;
@@ -30,6 +31,9 @@ impl<'a> Lowerer<'a> {
         let ty = self.declare_object(name, declared.qualified.clone(), at)?;
         let id = self.object_id(name, &ty, at);
         self.linker.global_constness.insert(id, constness);
+        if !self.record_object(id, &ty, declared.attributes) {
+            return Ok(());
+        }
         let size = ty.size(self.records());
         let earlier = self.linker.program.global(id);
         let initializer = whole.node.initializer.as_ref();
@@ -89,11 +93,35 @@ impl<'a> Lowerer<'a> {
         global.written = self.written(declared, span);
         let id = self.linker.add_global(global);
         self.linker.global_constness.insert(id, constness);
+        self.record_object(id, &declared.qualified.ty, declared.attributes);
         self.bind_new(name, Symbol::StaticLocal(id), at)?;
         if let Some(initializer) = initializer {
             self.initialize_static(id, Source::of(initializer), at)?;
         }
         Ok(())
+    }
+
+    /// Gives an `__auto_type` variable its type, and returns the initialiser that told it.
+    pub(super) fn infer_type(
+        &mut self,
+        declared: &mut Declared,
+        whole: &'a Node<InitDeclarator>,
+    ) -> Lowered<Option<Expr>> {
+        if declared.qualified.ty != INFERRED {
+            return Ok(None);
+        }
+        let Some(Source::Expression(written)) = whole.node.initializer.as_ref().map(Source::of)
+        else {
+            return self.fail(whole.span, "'__auto_type' needs one value as its initialiser");
+        };
+        let value = self.value(written)?;
+        if value.ty == Type::Void {
+            return self.fail_at(value.span, "a void expression has no value");
+        }
+        let is_const = declared.qualified.constness.is_const();
+        let constness = self.constness(&value).of_value().or_const(is_const);
+        declared.qualified = Qualified { ty: value.ty.clone(), constness };
+        Ok(Some(value))
     }
 
     pub(super) fn define_local(
@@ -102,6 +130,7 @@ impl<'a> Lowerer<'a> {
         at: NodeSpan,
         declared: &Declared,
         whole: &'a Node<InitDeclarator>,
+        lowered: Option<Expr>,
     ) -> Lowered<Statement> {
         let Qualified { ty, constness } = &declared.qualified;
         let span = self.span(whole.span);
@@ -110,6 +139,7 @@ impl<'a> Lowerer<'a> {
         let id = self.frame.add_local(local, *constness);
         self.bind_new(name, Symbol::Local(id), at)?;
         let initializer = match &whole.node.initializer {
+            _ if lowered.is_some() => lowered.map(Initializer::Value),
             Some(written) => {
                 let initialized = self.initialize_automatic(ty, Source::of(written), at)?;
                 self.frame.locals[id.0 as usize].ty = initialized.ty;
@@ -202,6 +232,18 @@ impl<'a> Lowerer<'a> {
         }
         if let Some(copied) = evaluator.record(&value) {
             initial.extend(copied.map(|one| StaticValue { offset: offset + one.offset, ..one }));
+            return Ok(());
+        }
+        if matches!(value.ty, Type::Soft(_))
+            && let Some(bytes) = evaluator.number(&value).and_then(|it| it.bytes(&value.ty))
+        {
+            initial.extend((0..).zip(bytes.as_chunks().0).map(|(index, word)| StaticValue {
+                offset: offset + 8 * index,
+                ty: Type::SIZE,
+                bits: None,
+                value: Constant::Bits(u64::from_le_bytes(*word)),
+                span: value.span,
+            }));
             return Ok(());
         }
         let Some(constant) = evaluator.scalar(&value) else {

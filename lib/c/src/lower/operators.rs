@@ -3,7 +3,7 @@
 use lang_c::ast::{self, BinaryOperator, Expression, UnaryOperator};
 use lang_c::span::{Node, Span as NodeSpan};
 
-use super::expressions::after;
+use super::expressions::{after, is_word};
 use super::qualifiers::Qualified;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
@@ -20,6 +20,10 @@ impl<'a> Lowerer<'a> {
         operation: &'a ast::UnaryOperatorExpression,
         span: Span,
     ) -> Lowered<Expr> {
+        if let Some((whole, is_imaginary)) = complex_part(operation) {
+            let whole = self.expression(whole)?;
+            return self.complex_part(whole, is_imaginary, span);
+        }
         let operand = self.expression(&operation.operand)?;
         let step = |op, form, target: Expr| {
             self.check_writable(&target)?;
@@ -42,7 +46,7 @@ impl<'a> Lowerer<'a> {
             UnaryOperator::Indirection => return self.dereference(value_of(operand), "*", span),
             UnaryOperator::Plus => {
                 let value = typing::promote(operand);
-                if value.ty.is_arithmetic() || matches!(value.ty, Type::Opaque { .. }) {
+                if typing::is_number(&value.ty) {
                     return Ok(value);
                 }
                 let ty = self.describe(&value.ty);
@@ -131,6 +135,17 @@ impl<'a> Lowerer<'a> {
         let (left, right) = (Box::new(half(left)?), Box::new(half(right)?));
         Ok(Expr { ty: right.ty.clone(), kind: ExprKind::Comma(left, right), span })
     }
+}
+
+/// The reader spells `__real__ x` as `*(__typeof__(__ba_real)) x`, and `__imag__ x` likewise.
+fn complex_part(operation: &ast::UnaryOperatorExpression) -> Option<(&Node<Expression>, bool)> {
+    let Expression::Cast(cast) = &operation.operand.node else { return None };
+    let specifier = &cast.node.type_name.node.specifiers.first()?.node;
+    let ast::SpecifierQualifier::TypeSpecifier(specifier) = specifier else { return None };
+    let ast::TypeSpecifier::TypeOf(operand) = &specifier.node else { return None };
+    let ast::TypeOf::Expression(name) = &operand.node else { return None };
+    let is_imaginary = is_word(name, "__ba_imag");
+    (is_imaginary || is_word(name, "__ba_real")).then_some((&cast.node.expression, is_imaginary))
 }
 
 enum Meaning {

@@ -22,6 +22,8 @@ pub(super) enum Symbol {
         signature: Arc<Signature>,
         is_implicit: bool,
     },
+    /// A function that is defined inside another. Using it is refused.
+    Nested(Arc<Signature>),
     /// A parameter in a prototype, which only the parameters after it can mention.
     Parameter(Type),
 }

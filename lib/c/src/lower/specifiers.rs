@@ -7,14 +7,20 @@ use lang_c::ast::{
 };
 use lang_c::span::{Node, Span as NodeSpan};
 
+use super::expressions::is_word;
 use super::layout::alignment;
 use super::qualifiers::Qualified;
 use super::scope::{Binding, Symbol};
+use super::symbols::Marks;
 use super::{Lowered, Lowerer};
-use crate::types::{IntKind, Type};
+use crate::types::{IntKind, Soft, Type};
 
-pub(super) const LONG_DOUBLE: Type = Type::Opaque { name: "long double", bytes: 16 };
-const INT128: Type = Type::Opaque { name: "__int128", bytes: 16 };
+pub(super) const OTHER_COMPLEX: &str = "a complex type of integers or of `_Float128`";
+/// What `__auto_type` stands for until the initialiser is seen.
+pub(super) const INFERRED: Type = Type::Opaque { name: "`__auto_type` here", bytes: 1 };
+/// The reader spells `__int128` as `_Float128x`.
+const INT128_SPELLING: TS18661FloatType =
+    TS18661FloatType { format: TS18661FloatFormat::BinaryExtended, width: 128 };
 
 pub(super) struct Specifiers<'a> {
     pub base: Qualified,
@@ -31,7 +37,9 @@ pub(super) struct Attributes {
     pub packed: bool,
     /// The least alignment in bytes, or zero.
     pub aligned: u64,
-    pub weak: bool,
+    pub marks: Marks,
+    /// The largest alignment of a member, where `#pragma pack` sets one.
+    pub pack: Option<u64>,
     /// The size that `mode` gives an integer.
     mode_bytes: Option<u8>,
     vector_bytes: Option<u8>,
@@ -46,7 +54,8 @@ impl Attributes {
                 let signed = [SignedChar, Short, Int, Long];
                 let unsigned = [UnsignedChar, UnsignedShort, UnsignedInt, UnsignedLong];
                 let kinds = if old.is_signed() { signed } else { unsigned };
-                kinds.into_iter().find(|kind| kind.bytes() == bytes).map_or(INT128, Type::Int)
+                let kind = kinds.into_iter().find(|kind| kind.bytes() == bytes);
+                kind.map_or(int128(old.is_signed()), Type::Int)
             }
             _ => ty,
         }
@@ -66,7 +75,9 @@ impl<'a> Lowerer<'a> {
             match &specifier.node {
                 DeclarationSpecifier::TypeSpecifier(ty) => types.push(ty),
                 DeclarationSpecifier::StorageClass(Node { node: new, span }) => {
-                    if *new != StorageClass::ThreadLocal && class.replace(new).is_some() {
+                    if *new == StorageClass::ThreadLocal {
+                        attributes.marks.is_thread_local = true;
+                    } else if class.replace(new).is_some() {
                         return self.fail(*span, "more than one storage class");
                     }
                 }
@@ -124,7 +135,7 @@ impl<'a> Lowerer<'a> {
             }
             Some(TypeSpecifier::Enum(list)) => self.enum_type(&list.node, attributes)?.into(),
             Some(TypeSpecifier::TypedefName(name)) => self.typedef(&name.node.name, name.span)?,
-            // With one thread, an atomic object behaves like any other.
+            // Threads take turns only at calls, so an atomic object behaves like any other.
             Some(TypeSpecifier::Atomic(name)) => self.type_name(&name.node)?,
             Some(TypeSpecifier::TypeOf(operand)) => match &operand.node {
                 TypeOf::Type(name) => self.type_name(&name.node)?,
@@ -141,6 +152,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn type_of(&mut self, operand: &'a Node<Expression>) -> Lowered<Qualified> {
+        if is_word(operand, "__ba_auto") {
+            return Ok(INFERRED.into());
+        }
         // The parser takes a lone typedef name for an expression.
         if let Expression::Identifier(name) = &operand.node
             && let Ok(named) = self.typedef(&name.node.name, name.span)
@@ -182,10 +196,11 @@ impl<'a> Lowerer<'a> {
         found: &mut Attributes,
     ) -> Lowered<()> {
         for extension in list {
+            self.read_mark(extension, &mut found.marks)?;
             let Extension::Attribute(attribute) = &extension.node else { continue };
             match (attribute.name.node.trim_matches('_'), attribute.arguments.first()) {
                 ("packed", _) => found.packed = true,
-                ("weak", _) => found.weak = true,
+                ("ba_pack", Some(bytes)) => found.pack = Some(self.requested_alignment(bytes)?),
                 ("aligned", None) => found.aligned = found.aligned.max(16),
                 ("aligned", Some(bytes)) => {
                     found.aligned = found.aligned.max(self.requested_alignment(bytes)?);
@@ -199,8 +214,8 @@ impl<'a> Lowerer<'a> {
                         _ => return self.fail(bytes.span, "this vector size is not supported"),
                     };
                 }
-                (name @ ("cleanup" | "constructor" | "destructor" | "alias"), _) => {
-                    let message = format!("the attribute '{name}' is not supported");
+                ("scalar_storage_order", Some(order)) if self.message(order)? == "big-endian" => {
+                    let message = "the attribute 'scalar_storage_order' is not supported";
                     return self.fail(attribute.name.span, message);
                 }
                 _ => {}
@@ -252,15 +267,21 @@ fn keyword_type(keywords: &[&Node<TypeSpecifier>]) -> Option<Type> {
         (Some(TypeSpecifier::Bool), 0, 0, 0) => Type::Int(Bool),
         (Some(TypeSpecifier::Float), 0, 0, 0) => Type::Float,
         (Some(TypeSpecifier::Double), 0, 0, 0) => Type::Double,
-        (Some(TypeSpecifier::Double), 1, 0, 0) => LONG_DOUBLE,
+        (Some(TypeSpecifier::Double), 1, 0, 0) => Type::LONG_DOUBLE,
+        (Some(TypeSpecifier::TS18661Float(INT128_SPELLING)), 0, 0, 0 | 1) => int128(unsigned == 0),
         (Some(TypeSpecifier::TS18661Float(format)), 0, 0, 0) => sized_float(format),
         _ => return None,
     };
     if complex > 0 { complex_of(&real) } else { Some(real) }
 }
 
+fn int128(is_signed: bool) -> Type {
+    Type::Soft(if is_signed { Soft::Int128 } else { Soft::UnsignedInt128 })
+}
+
 pub(super) fn complex_of(real: &Type) -> Option<Type> {
-    Some(Type::Opaque { name: "_Complex", bytes: 2 * real.size(&[])? as u8 })
+    let bytes = 2 * real.size(&[])? as u8;
+    Some(crate::typing::complex_of(real).unwrap_or(Type::Opaque { name: OTHER_COMPLEX, bytes }))
 }
 
 /// `_Float32` and its kin.
@@ -271,7 +292,7 @@ pub(super) fn sized_float(ty: &TS18661FloatType) -> Type {
         (BinaryInterchange, 64) | (BinaryExtended, 32) => Type::Double,
         (BinaryInterchange, 16) => Type::Opaque { name: "_Float16", bytes: 2 },
         (BinaryInterchange, _) => Type::Opaque { name: "_Float128", bytes: 16 },
-        (BinaryExtended, _) => LONG_DOUBLE,
+        (BinaryExtended, _) => Type::LONG_DOUBLE,
         (_, width) => Type::Opaque { name: "decimal floating point", bytes: (width / 8) as u8 },
     }
 }

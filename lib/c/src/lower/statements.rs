@@ -1,65 +1,23 @@
-//! Statements, and the labels that their jumps lead to.
+//! Statements, and the cases of a `switch`.
 
-use lang_c::ast::{self, BlockItem, Expression, ForInitializer, Identifier};
+use lang_c::ast::{self, BlockItem, Expression, ForInitializer};
 use lang_c::span::{Node, Span as NodeSpan};
-use rustc_hash::FxHashMap;
 
+use super::expressions::is_word;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{Case, Expr, ExprKind, LabelId, Statement, StatementKind};
 use crate::types::{IntKind, Type};
 use crate::typing;
 
-/// Where a function's jumps may lead.
-#[derive(Default)]
-pub(super) struct Jumps<'a> {
-    label_count: u32,
-    named: FxHashMap<&'a str, NamedLabel>,
-    /// Innermost last.
-    switches: Vec<Switch>,
-    loop_depth: usize,
-}
-
-struct NamedLabel {
-    id: LabelId,
-    first_mention: NodeSpan,
-    is_defined: bool,
-}
-
-struct Switch {
+pub(super) struct Switch {
     kind: IntKind,
     /// Each with its bounds as numbers.
     cases: Vec<(i128, i128, Case)>,
     default: Option<LabelId>,
 }
 
-impl<'a> Jumps<'a> {
-    fn new_label(&mut self) -> LabelId {
-        self.label_count += 1;
-        LabelId(self.label_count - 1)
-    }
-
-    fn named(&mut self, name: &'a Node<Identifier>) -> &mut NamedLabel {
-        self.named.entry(&name.node.name).or_insert_with(|| {
-            self.label_count += 1;
-            let id = LabelId(self.label_count - 1);
-            NamedLabel { id, first_mention: name.span, is_defined: false }
-        })
-    }
-}
-
 impl<'a> Lowerer<'a> {
-    /// Refuses a `goto` without its label, and gives the number of labels.
-    pub(super) fn check_labels(&self) -> Lowered<u32> {
-        let missing = self.frame.jumps.named.iter().filter(|(_, label)| !label.is_defined);
-        match missing.min_by_key(|(_, label)| label.id) {
-            Some((name, label)) => {
-                self.fail(label.first_mention, format!("the label '{name}' is not defined"))
-            }
-            None => Ok(self.frame.jumps.label_count),
-        }
-    }
-
     pub(super) fn block_items(
         &mut self,
         items: &'a [Node<BlockItem>],
@@ -68,7 +26,13 @@ impl<'a> Lowerer<'a> {
         for item in items {
             match &item.node {
                 BlockItem::Declaration(declaration) => {
-                    self.declaration(&declaration.node, block)?
+                    let span = self.span(declaration.span);
+                    let lowered = self.recovering(span, Type::Void, |this| {
+                        this.declaration(&declaration.node, block)
+                    })?;
+                    if let Err(refusal) = lowered {
+                        block.push(Statement { kind: StatementKind::Expression(refusal), span });
+                    }
                 }
                 BlockItem::StaticAssert(assertion) => self.static_assert(assertion)?,
                 BlockItem::Statement(statement) => block.push(self.statement(statement)?),
@@ -82,26 +46,32 @@ impl<'a> Lowerer<'a> {
         let jumps = &self.frame.jumps;
         let kind = match &written.node {
             ast::Statement::Expression(None) => StatementKind::Empty,
-            ast::Statement::Expression(Some(value)) => {
-                StatementKind::Expression(self.value(value)?)
-            }
+            ast::Statement::Expression(Some(value)) => match &value.node {
+                Expression::Call(call) if is_word(&call.node.callee, "__ba_local_labels") => {
+                    StatementKind::Empty
+                }
+                Expression::Call(call) if is_word(&call.node.callee, "__ba_goto") => {
+                    self.goto_address(&call.node.arguments, span)?
+                }
+                _ => StatementKind::Expression(self.full(value, Type::Void, Self::value)?),
+            },
             ast::Statement::Compound(items) => {
                 let mut block = Vec::with_capacity(items.len());
-                self.in_scope(|this| this.block_items(items, &mut block))?;
+                self.block(items, &mut block)?;
                 StatementKind::Block(block)
             }
             ast::Statement::If(Node { node: parts, .. }) => StatementKind::If {
-                condition: self.condition(&parts.condition)?,
+                condition: self.test(&parts.condition)?,
                 then: self.boxed(&parts.then_statement)?,
                 otherwise: parts.else_statement.as_ref().map(|it| self.boxed(it)).transpose()?,
             },
             ast::Statement::While(Node { node: parts, .. }) => StatementKind::While {
-                condition: self.condition(&parts.expression)?,
+                condition: self.test(&parts.expression)?,
                 body: self.loop_body(&parts.statement)?,
             },
             ast::Statement::DoWhile(Node { node: parts, .. }) => StatementKind::DoWhile {
                 body: self.loop_body(&parts.statement)?,
-                condition: self.condition(&parts.expression)?,
+                condition: self.test(&parts.expression)?,
             },
             ast::Statement::For(parts) => self.in_scope(|this| this.for_loop(&parts.node))?,
             ast::Statement::Switch(parts) => self.switch(&parts.node)?,
@@ -120,13 +90,23 @@ impl<'a> Lowerer<'a> {
             ast::Statement::Return(None) => StatementKind::Return(None),
             ast::Statement::Return(Some(value)) => {
                 let result = self.own_signature().map_or(Type::Void, |own| own.result.clone());
-                StatementKind::Return(Some(self.converted(value, &result)?))
+                StatementKind::Return(Some(
+                    self.full(value, result.clone(), |this, value| this.converted(value, &result))?,
+                ))
             }
             ast::Statement::Asm(_) => {
                 StatementKind::Expression(typing::unsupported("inline assembly", Type::Void, span))
             }
         };
         Ok(Statement { kind, span })
+    }
+
+    fn block(&mut self, items: &'a [Node<BlockItem>], block: &mut Vec<Statement>) -> Lowered<()> {
+        self.in_scope(|this| this.with_local_labels(items, |this| this.block_items(items, block)))
+    }
+
+    fn test(&mut self, written: &'a Node<Expression>) -> Lowered<Expr> {
+        self.full(written, Type::INT, Self::condition)
     }
 
     fn boxed(&mut self, written: &'a Node<ast::Statement>) -> Lowered<Box<Statement>> {
@@ -145,7 +125,7 @@ impl<'a> Lowerer<'a> {
         match &parts.initializer.node {
             ForInitializer::Empty => {}
             ForInitializer::Expression(value) => {
-                let value = self.value(value)?;
+                let value = self.full(value, Type::Void, Self::value)?;
                 start.push(Statement { span: value.span, kind: StatementKind::Expression(value) });
             }
             ForInitializer::Declaration(declaration) => {
@@ -155,16 +135,22 @@ impl<'a> Lowerer<'a> {
         }
         Ok(StatementKind::For {
             start,
-            condition: parts.condition.as_ref().map(|it| self.condition(it)).transpose()?,
-            step: parts.step.as_ref().map(|step| self.value(step)).transpose()?,
+            condition: parts.condition.as_ref().map(|it| self.test(it)).transpose()?,
+            step: parts
+                .step
+                .as_ref()
+                .map(|step| self.full(step, Type::Void, Self::value))
+                .transpose()?,
             body: self.loop_body(&parts.statement)?,
         })
     }
 
     fn switch(&mut self, parts: &'a ast::SwitchStatement) -> Lowered<StatementKind> {
-        let mut value = typing::promote(self.value(&parts.expression)?);
+        let mut value = typing::promote(self.full(&parts.expression, Type::INT, Self::value)?);
         if let Type::Opaque { name, .. } = value.ty {
             value = typing::unsupported(name, Type::LONG, value.span);
+        } else if typing::is_whole(&value.ty) && !value.ty.is_integer() {
+            value = typing::unsupported("a switch on an `__int128`", Type::LONG, value.span);
         }
         let Type::Int(kind) = value.ty else {
             let ty = self.describe(&value.ty);
@@ -184,13 +170,7 @@ impl<'a> Lowerer<'a> {
 
     fn label(&mut self, label: &'a Node<ast::Label>) -> Lowered<LabelId> {
         match &label.node {
-            ast::Label::Identifier(name) => {
-                let named = self.frame.jumps.named(name);
-                if !std::mem::replace(&mut named.is_defined, true) {
-                    return Ok(named.id);
-                }
-                self.fail(name.span, format!("the label '{}' is already defined", name.node.name))
-            }
+            ast::Label::Identifier(name) => self.define_label(name),
             ast::Label::Case(value) => self.case(value, value),
             ast::Label::CaseRange(range) => self.case(&range.node.low, &range.node.high),
             ast::Label::Default => {
@@ -235,7 +215,7 @@ impl<'a> Lowerer<'a> {
             return self.fail_at(span, "a statement expression must be in a function");
         };
         let mut block = Vec::new();
-        self.in_scope(|this| this.block_items(items, &mut block))?;
+        self.block(items, &mut block)?;
         let ends_in_statement =
             items.last().is_some_and(|last| matches!(last.node, BlockItem::Statement(_)));
         let value = block.last_mut().filter(|_| ends_in_statement).and_then(take_value);

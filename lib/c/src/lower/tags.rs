@@ -66,7 +66,7 @@ impl<'a> Lowerer<'a> {
             return Ok(Type::Record(id));
         };
         let Record { tag, is_union, .. } = self.record(id);
-        let mut layout = Layout::new(tag.clone(), *is_union, attributes.aligned);
+        let mut layout = Layout::new(tag.clone(), *is_union, attributes.aligned, attributes.pack);
         for declaration in declarations {
             match &declaration.node {
                 StructDeclaration::Field(field) => {
@@ -168,6 +168,9 @@ impl<'a> Lowerer<'a> {
         let most = match ty {
             Type::Int(IntKind::Bool) => 1,
             Type::Int(kind) => kind.bytes() * 8,
+            Type::Soft(soft) if soft.is_integer() => {
+                return self.fail(written.span, "a bit-field of an `__int128` is not supported");
+            }
             _ => return self.fail(written.span, "a bit-field must have an integer type"),
         };
         match u8::try_from(self.integer_constant(written, "a bit-field's width")?) {

@@ -8,23 +8,8 @@ use super::lex::Kind;
 use super::mend::{TypeNames, is_keyword, starts_type};
 use super::token::{Token, text_at};
 
-/// What gcc accepts, lang-c does not, and mending cannot express.
-const UNSUPPORTED: &[&str] = &[
-    "__int128",
-    "__int128_t",
-    "__uint128_t",
-    "__float128",
-    "__auto_type",
-    "__real__",
-    "__imag__",
-    "__real",
-    "__imag",
-    "_BitInt",
-    "_Imaginary",
-    "constexpr",
-    "typeof_unqual",
-    "__builtin_types_compatible_p",
-];
+/// What newer compilers accept, lang-c does not, and mending cannot express.
+const UNSUPPORTED: &[&str] = &["_BitInt", "_Imaginary", "constexpr", "typeof_unqual"];
 
 /// Comes before parsing, in which an open quote would swallow the tokens after it.
 pub(super) fn refuse_strays(tokens: &[Token]) -> Result<(), Refusal> {
@@ -61,8 +46,6 @@ pub(super) fn explain(
     for word in std::iter::once(token).chain(statement()) {
         if UNSUPPORTED.contains(&&*word.text) {
             return Refusal::at(word, format!("{} is not supported", word.text));
-        } else if matches!(&*word.text, "asm" | "__asm" | "__asm__") {
-            return Refusal::at(word, "inline assembly is not supported");
         }
     }
     let is_declarator = is_name(failed) || text == "*" && !expected.contains("*");
@@ -72,11 +55,6 @@ pub(super) fn explain(
     let message = match token.kind {
         Kind::Number if is_inside => format!("invalid number '{text}'"),
         Kind::Literal if is_inside => format!("invalid literal {text}"),
-        _ if text == "&&" && is_name(failed + 1) && matches!(back(1), "=" | "{" | "," | "(")
-            || text == "*" && back(1) == "goto" =>
-        {
-            "labels as values are not supported".into()
-        }
         _ if is_declarator
             && is_name(failed.wrapping_sub(1))
             && starts_declaration

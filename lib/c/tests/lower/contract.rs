@@ -56,11 +56,10 @@ impl Checker<'_> {
                 pointer.ty.pointee() == Some(&expr.ty) && index.ty == Type::LONG
             }
             PointerAdd { pointer, index, .. } => pointer.ty == expr.ty && index.ty == Type::LONG,
-            Load(place) => {
-                place.ty == expr.ty && (expr.ty.is_scalar() || matches!(expr.ty, Type::Record(_)))
-            }
+            Load(place) => place.ty == expr.ty && (expr.ty.is_scalar() || expr.ty.is_indirect()),
             Cast { operand, .. } => {
-                expr.ty == Type::Void || expr.ty.is_scalar() && operand.ty.is_scalar()
+                let is_value = |ty: &Type| ty.is_scalar() || matches!(ty, Type::Soft(_));
+                expr.ty == Type::Void || is_value(&expr.ty) && is_value(&operand.ty)
             }
             Binary(BinaryOp::ShiftLeft | BinaryOp::ShiftRight, left, _) => left.ty == expr.ty,
             Binary(op, left, right) => {

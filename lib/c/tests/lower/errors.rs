@@ -35,7 +35,6 @@ fn declarations() {
         ("int a^[1L << 62];", "the array is too large"),
         ("int n, a[^n];", "outside a function, an array's length must be a constant"),
         ("^_Static_assert(1 > 2, \"order\");", "static assertion failed: \"order\""),
-        ("void g(int *); void f() { int a __attribute__((^cleanup(g))); }", "the attribute 'cleanup' is not supported"),
     ]);
 }
 
@@ -46,7 +45,7 @@ fn initializers() {
         ("int a, b = ^a;", "the initialiser of a static object must be a constant"),
         ("int a = ^1 / 0;", "the initialiser of a static object must be a constant"),
         ("void f() { int a; static int *p = ^&a; }", "the initialiser of a static object must be a constant"),
-        ("double d = ^1.0L / 3;", "long double is not supported"),
+        ("double d = ^1.0f128 / 3;", "_Float128 is not supported"),
         ("int a[2] = ^1;", "'int[2]' must be initialised with a list"),
         ("int a[2] = {[^2] = 1};", "the index is outside the array"),
         ("int a[] = {^[0 ... 1 << 30] = 1};", "a range of so many elements is not supported"),

@@ -5,7 +5,7 @@ use bugassist_c::tree::{Expr, Program};
 use crate::support::{expressions, function, program, show, statements};
 
 const DECLARATIONS: &str = "
-    char c; int i, a[4], *p; unsigned u; long l; float x; long double wide; void *any;
+    char c; int i, a[4], *p; unsigned u; long l; float x; _Float128 wide; void *any;
     struct s { int n; union { unsigned bits : 3; char text[2]; }; } s, *q, make(void);
     int old(), proto(long, ...), (*pointer)(void);";
 
@@ -102,10 +102,10 @@ fn a_defined_assert_is_an_ordinary_function() {
 #[test]
 fn what_is_not_modelled_keeps_its_type() {
     check(&[
-        ("wide > 1", "unsupported \"long double\": int"),
-        ("i = wide", "(i = unsupported \"long double\": int)"),
-        ("wide++", "unsupported \"long double\": long double"),
-        ("old(1.0L)", "unsupported \"long double\": int"),
+        ("wide > 1", "unsupported \"_Float128\": int"),
+        ("i = wide", "(i = unsupported \"_Float128\": int)"),
+        ("wide++", "unsupported \"_Float128\": _Float128"),
+        ("old(1.0f128)", "unsupported \"_Float128\": int"),
         ("x = -0.0L", "(x = -0)"),
         ("sizeof wide", "16"),
         ("__asm__(\"nop\")", "unsupported \"inline assembly\": void"),

@@ -66,7 +66,7 @@ fn static_values_are_computed() {
     check("const int n = 4; int v[] = {n * 2, \"ab\"[1]};", "8: 0=8 4=98");
     check("struct s { char a, b; } v[] = {{1}, (struct s){2, 3}};", "4: 0=1 2=2 3=3");
     check("void f(void) { static int w, *v = &w; }", "8: 0=&w+0");
-    check("struct { long double unread; int n; } v = {1, 2};", "32: 16=2");
+    check("struct { _Float128 unread; int n; } v = {1, 2};", "32: 16=2");
 }
 
 #[test]

@@ -74,6 +74,7 @@ pub fn show(program: &Program, function: &Function, expr: &Expr) -> String {
         ExprKind::Statements(block, _) => {
             format!("({} statements; {})", block.len(), parts.concat())
         }
+        ExprKind::SoftConstant(bytes) => format!("{bytes:02x?}"),
         ExprKind::ExtraArguments => "...".into(),
         ExprKind::Assert { text, .. } => format!("assert {} {text:?}", parts[0]),
         ExprKind::Assume(_) => format!("assume {}", parts[0]),

@@ -46,6 +46,8 @@ impl Printer<'_> {
 
     fn compute(&mut self, expr: &Expr) -> Printed {
         Ok(match &expr.kind {
+            ExprKind::SoftConstant(_) => return self.refuse_type(&expr.ty),
+            _ if matches!(expr.ty, Type::Soft(_)) => return self.refuse_type(&expr.ty),
             ExprKind::Constant(bits) => self.constant(&expr.ty, *bits)?,
             ExprKind::Function(id) => self.function_pointer(*id),
             ExprKind::Load(place) => {

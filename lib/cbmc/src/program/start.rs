@@ -227,6 +227,9 @@ impl Printer<'_> {
     fn run_test(&mut self) -> Printed<()> {
         let id = self.subject.executable.entry;
         let entry = self.program.function(id);
+        if self.program.startup.is_some() {
+            return self.refuse("a constructor or a destructor");
+        }
         let mut arguments = match entry.name.as_str() {
             "main" => self.arguments_of_main(),
             _ => self.arguments_of_function()?,

@@ -76,6 +76,13 @@ impl Printer<'_> {
                 };
                 self.jump(format!("{count}goto label{};", label.0), span)
             }
+            StatementKind::GotoAddress(_) | StatementKind::Cleanup(..) => {
+                self.frame.span = span;
+                self.refuse(match statement.kind {
+                    StatementKind::Cleanup(..) => "the attribute `cleanup`",
+                    _ => "a label as a value",
+                })
+            }
             StatementKind::Break => self.jump(format!("goto {};", self.frame.on_break), span),
             StatementKind::Continue => self.jump(format!("goto {};", self.frame.on_continue), span),
             StatementKind::Return(value) => self.return_statement(value.as_ref(), span, true),

@@ -39,12 +39,16 @@ impl Printer<'_> {
                 return self.declare(element, &format!("{declarator}[0]"));
             }
             Type::Array(_, Length::Variable(_)) => return self.refuse("a variable-length array"),
-            Type::Opaque { name, .. } => return self.refuse(format!("`{name}`")),
+            Type::Soft(_) | Type::Opaque { .. } => return self.refuse_type(ty),
             Type::Record(id) => self.record_name(*id),
             Type::Function(_) => "void".to_owned(),
             _ => ty.describe(&[]),
         };
         Ok(format!("{base} {declarator}").trim_end().to_owned())
+    }
+
+    pub(super) fn refuse_type(&mut self, ty: &Type) -> Printed {
+        self.refuse(format!("`{}`", ty.describe(&[])))
     }
 
     pub(super) fn cast(&mut self, ty: &Type, value: &str) -> Printed {

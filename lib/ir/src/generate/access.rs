@@ -12,6 +12,9 @@ use crate::code::{Instr, Operand, Reg};
 use crate::component::{Freedom, Role};
 use crate::pointer;
 
+/// A longer array at a struct's end is taken to mean its length.
+const LONGEST_STUB: u64 = 8;
+
 #[derive(Clone, Copy)]
 pub(super) enum Place {
     Register(Reg),
@@ -133,8 +136,7 @@ impl Generator<'_> {
         let position = self.cast(position, &written.ty, &index.ty);
         if let Some(array) = array.filter(|_| purpose != Purpose::Address)
             && let Type::Array(_, Length::Fixed(length)) = array.ty
-            // A member of length 0 or 1 is the old spelling of a flexible array.
-            && (length > 1 || !matches!(array.kind, ExprKind::Member { .. }))
+            && !self.may_be_flexible(array, length)
             && self.known(position).is_none_or(|position| position >= length)
         {
             let outer = std::mem::replace(&mut self.span, whole.span);
@@ -143,6 +145,23 @@ impl Generator<'_> {
         }
         let scale = self.size(&whole.ty);
         self.pointer_add(base, position, scale)
+    }
+
+    /// Programs from before flexible array members allocate past a struct's last array. The bounds
+    /// of the object still hold.
+    fn may_be_flexible(&self, array: &Expr, length: u64) -> bool {
+        matches!(array.kind, ExprKind::Member { .. })
+            && (length <= 1 || length <= LONGEST_STUB && self.ends_pointee(array))
+    }
+
+    /// Whether `place` is the last part of what some pointer points to.
+    fn ends_pointee(&self, place: &Expr) -> bool {
+        let ExprKind::Member { base, offset, .. } = &place.kind else {
+            return matches!(place.kind, ExprKind::Deref(_));
+        };
+        let Type::Record(id) = base.ty else { return false };
+        let fields = &self.context.program.records[id.0 as usize].fields;
+        fields.iter().all(|field| field.offset <= *offset) && self.ends_pointee(base)
     }
 
     fn load(&mut self, address: Operand, bytes: u8, quiet: bool) -> Operand {
@@ -209,9 +228,9 @@ impl Generator<'_> {
         value: Operand,
         target: Span,
     ) -> Operand {
-        let value = self.relax(value, Role::Value, Freedom::Free, target, self.shape(ty));
+        let value = self.relax_value(value, Role::Value, Freedom::Free, target, ty);
         let held = self.write(place, ty, value);
-        if !ty.is_scalar() {
+        if !ty.is_scalar() && *ty != Type::LONG_DOUBLE {
             self.relax_memory(held, ty, Role::Value, target, false);
         }
         held
@@ -245,7 +264,7 @@ impl Generator<'_> {
         self.in_target = false;
         let before = (form == AssignForm::Postfix && is_used).then(|| {
             let old = self.read(place, ty);
-            self.copy(old)
+            if ty.is_scalar() { self.copy(old) } else { self.scratch_copy(ty, old) }
         });
         if form != AssignForm::Plain {
             self.updates.push(Update { place, old: before, operand });

@@ -1,6 +1,6 @@
 //! Calls: passing arguments, and the sites of ordinary, output and input calls.
 
-use bugassist_c::tree::{Expr, ExprKind, FunctionId};
+use bugassist_c::tree::{Expr, ExprKind, FunctionId, LocalId};
 use bugassist_c::types::{IntKind, Type};
 use bugassist_c::typing::strip_casts;
 use bugassist_logic::{BinaryOp, mask};
@@ -56,7 +56,7 @@ impl Generator<'_> {
         let input = Input { is_function: true, ..Input::new(name.clone(), &call.ty, leaves) };
         match &call.ty {
             Type::Void => self.constant(0),
-            Type::Record(_) => {
+            Type::Record(_) | Type::Soft(_) => {
                 let (address, input) = (self.scratch_object(&call.ty), self.input(input));
                 self.emit(Instr::Declare { address, input: Some(input) });
                 address
@@ -75,7 +75,38 @@ impl Generator<'_> {
         }
     }
 
-    fn scratch_object(&mut self, ty: &Type) -> Operand {
+    pub(super) fn scratch_copy(&mut self, ty: &Type, value: Operand) -> Operand {
+        let copy = self.scratch_object(ty);
+        self.write(Place::at(copy), ty, value)
+    }
+
+    /// A call that the user did not write, of a function that returns no record.
+    pub(super) fn plain_call(&mut self, function: FunctionId, values: &[Operand]) -> Operand {
+        let (to, zero) = (self.temporary(), self.constant(0));
+        let callee = self.constant(pointer::to_function(function));
+        let arguments = [&[zero, zero], values].concat();
+        self.code.calls.push(CallSite { callee, arguments, uses_result: true });
+        self.emit(Instr::Call { to, call: self.code.calls.len() as u32 - 1 });
+        to.into()
+    }
+
+    /// Makes the entry function run the constructors.
+    pub(super) fn start_program(&mut self) {
+        let program = self.context.program;
+        let name = &program.function(self.code.function).name;
+        let is_entry = self.code.is_user && *name == self.context.settings.entry;
+        let Some(startup) = program.startup.filter(|_| is_entry) else { return };
+        let mark = self.next_temporary;
+        let mut values = [self.constant(0); 3];
+        let count = if name == "main" { self.body.parameter_count } else { 0 };
+        for (index, value) in values.iter_mut().enumerate().take(count) {
+            *value = self.read(self.local(LocalId(index as u32)), &self.body.locals[index].ty);
+        }
+        self.plain_call(startup, &values);
+        self.next_temporary = mark;
+    }
+
+    pub(super) fn scratch_object(&mut self, ty: &Type) -> Operand {
         let (to, size) = (self.temporary(), self.size(ty));
         self.emit(Instr::Allocate { to, size, local: None });
         self.has_scratch = true;
@@ -116,7 +147,7 @@ impl Generator<'_> {
                 let is_fixed = is_pure || (is_library && self.is_format_or_stream(argument));
                 let freedom = if is_fixed { Freedom::Subsumed } else { Freedom::Free };
                 let role = Role::Argument(u8::try_from(index + 1).unwrap_or(u8::MAX));
-                value = self.relax(value, role, freedom, argument.span, self.shape(&argument.ty));
+                value = self.relax_value(value, role, freedom, argument.span, &argument.ty);
             }
             values[index] = value;
         }
@@ -124,7 +155,7 @@ impl Generator<'_> {
         self.in_target = in_target;
 
         let zero = self.constant(0);
-        let result_address = if matches!(signature.result, Type::Record(_)) {
+        let result_address = if signature.result.is_indirect() {
             self.scratch_object(&signature.result)
         } else {
             zero
@@ -210,7 +241,7 @@ impl Generator<'_> {
             return zero;
         }
         let result = self.reconvert(to.into(), &signature.result, &call.ty, "a result");
-        self.relax(result, Role::Result, result_freedom, call.span, self.shape(&call.ty))
+        self.relax_value(result, Role::Result, result_freedom, call.span, &call.ty)
     }
 
     /// Pointing these elsewhere gives the library nothing that an edit could want.
@@ -221,7 +252,10 @@ impl Generator<'_> {
 
     /// Bridges a call and a definition that disagree, as far as the machine's registers would.
     fn reconvert(&mut self, value: Operand, from: &Type, to: &Type, what: &str) -> Operand {
-        if from.is_scalar() && to.is_scalar() && from.is_floating() != to.is_floating() {
+        let has_soft = [from, to].iter().any(|ty| matches!(ty, Type::Soft(_)));
+        if from.is_scalar() && to.is_scalar() && from.is_floating() != to.is_floating()
+            || has_soft && from != to && *to != Type::Void
+        {
             let [from, to] = [from, to].map(|ty| ty.describe(&self.context.program.records));
             return self.refuse(format!(
                 "passing {what} of type `{from}` as `{to}` without a prototype is not supported"
@@ -239,11 +273,11 @@ impl Generator<'_> {
                 Type::Int(_) => slot_class::INT,
                 Type::Float | Type::Double => slot_class::DOUBLE,
                 Type::Pointer(_) => slot_class::POINTER,
+                &Type::LONG_DOUBLE => slot_class::LONG_DOUBLE,
                 _ => slot_class::RECORD,
             };
-            let value = if class == slot_class::RECORD {
-                let copy = self.scratch_object(&argument.ty);
-                self.write(Place::at(copy), &argument.ty, value)
+            let value = if argument.ty.is_indirect() {
+                self.scratch_copy(&argument.ty, value)
             } else {
                 value
             };

@@ -66,6 +66,7 @@ impl Generator<'_> {
     fn compute(&mut self, expr: &Expr) -> Operand {
         match &expr.kind {
             ExprKind::Constant(bits) => self.constant(*bits),
+            ExprKind::SoftConstant(bytes) => self.soft_constant(bytes, &expr.ty),
             ExprKind::Function(id) => self.constant(pointer::to_function(*id)),
             ExprKind::Load(place) => {
                 let place = self.place(place, Purpose::Read);
@@ -123,11 +124,18 @@ impl Generator<'_> {
             ExprKind::Old => self.old_value(&expr.ty),
             ExprKind::Call { callee, arguments } => self.call(expr, callee, arguments, true),
             ExprKind::Statements(statements, value) => {
+                let outer = self.scoped.len();
                 statements.iter().for_each(|statement| self.statement(statement));
-                match value {
+                let mut result = match value {
                     Some(value) => self.value(value),
                     None => self.constant(0),
+                };
+                // A cleanup may change the object that holds the value.
+                if self.scoped.len() > outer && expr.ty.is_indirect() {
+                    result = self.scratch_copy(&expr.ty, result);
                 }
+                self.end_scopes(outer);
+                result
             }
             ExprKind::ExtraArguments => Reg::EXTRA.into(),
             ExprKind::Assert { condition, text } => self.assert(condition, text),
@@ -209,6 +217,14 @@ impl Generator<'_> {
 
     pub(super) fn cast(&mut self, value: Operand, from: &Type, to: &Type) -> Operand {
         let (from_width, to_width) = (width(from), width(to));
+        let is_number = |ty: &Type| ty.is_scalar() || matches!(ty, Type::Soft(_));
+        if from != to
+            && is_number(from)
+            && is_number(to)
+            && (from.is_indirect() || to.is_indirect())
+        {
+            return self.soft_cast(value, from, to);
+        }
         if from == to || !from.is_scalar() || !to.is_scalar() {
             return value;
         }
@@ -241,7 +257,9 @@ impl Generator<'_> {
 
     fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Operand {
         let (value, width) = (self.value(operand), width(&operand.ty));
-        if op == UnaryOp::Complement {
+        if let Type::Soft(soft) = operand.ty {
+            self.soft_unary(op, soft, value)
+        } else if op == UnaryOp::Complement {
             self.binary_with(BinaryOp::Xor, width, value, mask(width))
         } else if operand.ty.is_floating() {
             self.binary_with(BinaryOp::Xor, width, value, 1 << (width - 1))
@@ -259,6 +277,9 @@ impl Generator<'_> {
             Add | Multiply | And | Or | Xor => self.swappable_operands(left, right),
             _ => self.operands(left, right),
         };
+        if let &Type::Soft(soft) = ty {
+            return self.soft_arithmetic(op, soft, [a, b]);
+        }
         let op = match op {
             Add if ty.is_floating() => BinaryOp::FAdd,
             Subtract if ty.is_floating() => BinaryOp::FSub,
@@ -335,6 +356,13 @@ impl Generator<'_> {
                 let truth = self.truth(operand);
                 self.binary_with(BinaryOp::Xor, 1, truth, 1)
             }
+            ExprKind::Binary(op, left, right)
+                if op.is_comparison()
+                    && let Type::Soft(soft) = left.ty =>
+            {
+                let operands = self.operands(left, right);
+                self.soft_comparison(*op, soft, operands)
+            }
             ExprKind::Binary(op, left, right) if op.is_comparison() => {
                 let (op, swapped, negated) = comparison(*op, &left.ty);
                 let [a, b] = self.compared_operands(left, right);
@@ -376,7 +404,7 @@ impl Generator<'_> {
     pub(super) fn branch_if(&mut self, expr: &Expr, when: bool, label: Label) {
         match &expr.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => self.branch_if(operand, !when, label),
-            ExprKind::Binary(op, left, right) if op.is_comparison() => {
+            ExprKind::Binary(op, left, right) if op.is_comparison() && left.ty.is_scalar() => {
                 let (op, swapped, negated) = comparison(*op, &left.ty);
                 let [a, b] = self.compared_operands(left, right);
                 self.branch(

@@ -7,7 +7,9 @@ mod access;
 mod call;
 mod emit;
 mod expression;
+mod jumps;
 mod scope;
+mod soft;
 mod statement;
 mod storage;
 
@@ -60,7 +62,7 @@ impl Tables {
     }
 }
 
-/// Where a jump leads, and how many of the scoped variables exist there.
+/// Where a jump leads, and how many of the scoped things exist there.
 #[derive(Clone, Copy)]
 struct Exit {
     label: Label,
@@ -85,10 +87,11 @@ struct Generator<'a> {
     /// The address of each label. The tree's own labels come first.
     labels: Vec<Option<u32>>,
     exits: Exits,
-    /// For each local, whether a pointer to it can be kept.
-    is_addressed: Vec<bool>,
-    /// The variables of the enclosing blocks that end with their block, outermost first.
-    scoped: Vec<LocalId>,
+    storage: storage::Storage,
+    /// What ends with the enclosing blocks, outermost first.
+    scoped: Vec<scope::Scoped>,
+    /// In a function with `goto *`: where the address goes, and the code that jumps to it.
+    dispatch: Option<(Reg, Label)>,
     next_temporary: u32,
     next_counter: u32,
     span: Span,
@@ -98,6 +101,8 @@ struct Generator<'a> {
     updates: Vec<access::Update>,
     /// Whether the statement has made objects to release at its end.
     has_scratch: bool,
+    /// Whether a condition so far can jump past the release of its objects.
+    keeps_scratch: bool,
     /// Set while a target's address is computed: no other site makes up for what decides it.
     in_target: bool,
 }
@@ -127,7 +132,7 @@ pub(crate) fn generate(
         register_count: counters.end,
         argument_count: Reg::FIRST_LOCAL + body.parameter_count as u32,
         counters: counters.clone(),
-        in_memory: storage.in_memory,
+        in_memory: storage.in_memory.clone(),
     };
     let mut generator = Generator {
         context,
@@ -137,7 +142,8 @@ pub(crate) fn generate(
         blameable: is_user && !context.roles.of(function).is_harness(),
         labels: vec![None; body.label_count as usize],
         exits: Exits::default(),
-        is_addressed: storage.is_addressed,
+        storage,
+        dispatch: None,
         scoped: Vec::new(),
         next_temporary: counters.end,
         next_counter: counters.start,
@@ -146,6 +152,7 @@ pub(crate) fn generate(
         counter: None,
         updates: Vec::new(),
         has_scratch: false,
+        keeps_scratch: false,
         in_target: false,
     };
     generator.allocate_locals();

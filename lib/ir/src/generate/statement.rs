@@ -20,6 +20,8 @@ use crate::shape::{Shape, UNSET};
 impl Generator<'_> {
     pub(super) fn function_body(&mut self) {
         let block = &self.body.block;
+        self.start_program();
+        self.reserve_dispatch();
         match &block.kind {
             StatementKind::Block(statements) => {
                 for (index, statement) in statements.iter().enumerate() {
@@ -34,7 +36,9 @@ impl Generator<'_> {
             _ => self.statement(block),
         }
         self.span = Span { start: block.span.end.saturating_sub(1), ..block.span };
+        self.end_scopes(0);
         self.return_nothing();
+        self.emit_dispatch();
     }
 
     pub(super) fn statement(&mut self, statement: &Statement) {
@@ -73,10 +77,12 @@ impl Generator<'_> {
             {
                 self.jump(Label(label.0))
             }
-            // No block with a scoped variable holds a label, so this leaves them all.
-            StatementKind::Goto(label) => {
-                self.jump_statement(Some(Exit { label: Label(label.0), kept: 0 }), span)
-            }
+            StatementKind::Goto(label) => self.jump_statement(
+                Some(Exit { label: Label(label.0), kept: self.kept_at(*label) }),
+                span,
+            ),
+            StatementKind::GotoAddress(address) => self.goto_address(address),
+            StatementKind::Cleanup(local, call) => self.add_cleanup(*local, call),
             StatementKind::Break => self.jump_statement(self.exits.on_break, span),
             StatementKind::Continue => self.jump_statement(self.exits.on_continue, span),
             StatementKind::Return(value) => self.return_statement(value.as_ref(), span, true),
@@ -192,7 +198,9 @@ impl Generator<'_> {
     ) {
         self.in_component(kind, condition.span, |generator| {
             if generator.component.is_none() {
-                return generator.branch_if(condition, when, label);
+                generator.branch_if(condition, when, label);
+                generator.keeps_scratch |= generator.has_scratch;
+                return;
             }
             let truth = generator.truth(condition);
             let outcome = generator.relax(
@@ -203,6 +211,7 @@ impl Generator<'_> {
                 Some(Shape::Flag),
             );
             generator.branch_on(outcome, 1, when, label);
+            generator.keeps_scratch |= generator.has_scratch;
         });
     }
 
@@ -222,7 +231,7 @@ impl Generator<'_> {
         self.place_label(end);
     }
 
-    fn new_counter(&mut self) -> Option<Reg> {
+    pub(super) fn new_counter(&mut self) -> Option<Reg> {
         self.tables.as_ref()?;
         self.next_counter += 2;
         Some(Reg(self.next_counter - 2))
@@ -278,6 +287,9 @@ impl Generator<'_> {
             }
             let outer_span = self.span;
             self.span = before.or(after).map_or(body.span, |condition| condition.span);
+            if self.keeps_scratch && !self.has_scratch {
+                self.emit(Instr::ReleaseScratch);
+            }
             self.jump(head);
             self.span = outer_span;
         }
@@ -336,12 +348,12 @@ impl Generator<'_> {
         });
     }
 
-    fn return_nothing(&mut self) {
+    pub(super) fn return_nothing(&mut self) {
         let function = self.context.program.function(self.code.function);
         let result = &function.signature.result;
         let missing = *result != Type::Void && function.name != "main";
         let value = match result {
-            Type::Record(_) => Reg::RESULT.into(),
+            Type::Record(_) | Type::Soft(_) => Reg::RESULT.into(),
             _ => self.constant(if missing { UNSET & mask(width(result)) } else { 0 }),
         };
         self.emit(Instr::Return { value, missing });
@@ -357,7 +369,12 @@ impl Generator<'_> {
                 let computed = generator.value(value);
                 match &value.ty {
                     Type::Void => None,
-                    Type::Record(_) => {
+                    ty @ &Type::LONG_DOUBLE => {
+                        let (role, span) = (Role::Returned, value.span);
+                        let chosen = generator.relax_value(computed, role, Freedom::Free, span, ty);
+                        Some(generator.write(Place::at(Reg::RESULT.into()), ty, chosen))
+                    }
+                    Type::Record(_) | Type::Soft(_) => {
                         let address = Reg::RESULT.into();
                         generator.write(Place::at(address), &value.ty, computed);
                         generator.relax_memory(
@@ -378,9 +395,12 @@ impl Generator<'_> {
                     )),
                 }
             });
-            let leave = |generator: &mut Self| match result {
-                Some(value) => generator.emit(Instr::Return { value, missing: false }),
-                None => generator.return_nothing(),
+            let leave = |generator: &mut Self| {
+                generator.clean_up();
+                match result {
+                    Some(value) => generator.emit(Instr::Return { value, missing: false }),
+                    None => generator.return_nothing(),
+                }
             };
             if is_early {
                 generator.optionally(Role::Taken, Freedom::Free, span, leave);

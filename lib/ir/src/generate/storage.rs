@@ -1,8 +1,11 @@
 //! Decides which locals live in memory: aggregates, those whose address is taken, and those that
 //! may be read before they are set, because only memory knows what is uninitialised.
 
+use std::collections::HashMap;
+use std::ops::Range;
+
 use bugassist_c::tree::{
-    AssignForm, Body, Expr, ExprKind, Initializer, LocalId, Statement, StatementKind,
+    AssignForm, Body, Expr, ExprKind, Initializer, LabelId, LocalId, Statement, StatementKind,
 };
 use bugassist_c::types::Type;
 
@@ -12,20 +15,46 @@ pub(super) struct Storage {
     pub is_addressed: Vec<bool>,
     /// Loops and `goto`s: each may need a counter.
     pub loop_count: u32,
+    /// Where each label stands and each local's scope lies, as counts of the statements before.
+    label_positions: Vec<u32>,
+    scopes: Vec<Range<u32>>,
+}
+
+impl Storage {
+    pub fn is_in_scope(&self, local: LocalId, label: LabelId) -> bool {
+        self.scopes[local.0 as usize].contains(&self.label_positions[label.0 as usize])
+    }
 }
 
 pub(super) fn plan(body: &Body) -> Storage {
-    let in_memory = body.locals.iter().map(|local| !local.ty.is_scalar()).collect();
-    let at_entry: Vec<bool> = (0..body.locals.len())
+    let count = body.locals.len();
+    let at_entry: Vec<bool> = (0..count)
         .map(|index| index < body.parameter_count || body.locals[index].name.is_empty())
         .collect();
     let mut planner = Planner {
-        storage: Storage { in_memory, is_addressed: vec![false; body.locals.len()], loop_count: 0 },
-        is_set: at_entry.clone(),
-        at_entry,
+        body,
+        storage: Storage {
+            in_memory: body.locals.iter().map(|local| !local.ty.is_scalar()).collect(),
+            is_addressed: vec![false; count],
+            loop_count: 0,
+            label_positions: vec![0; body.label_count as usize],
+            scopes: vec![0..0; count],
+        },
+        is_set: Vec::new(),
+        at_label: HashMap::new(),
         at_switch: Vec::new(),
+        declared: Vec::new(),
+        bare: Vec::new(),
+        position: 0,
+        is_stale: true,
     };
-    planner.statement(&body.block);
+    while std::mem::take(&mut planner.is_stale) {
+        planner.is_set.clone_from(&at_entry);
+        planner.storage.label_positions.fill(0);
+        planner.bare.clear();
+        (planner.position, planner.storage.loop_count) = (0, body.addressed_labels.len() as u32);
+        planner.statement(&body.block);
+    }
     planner.storage
 }
 
@@ -47,16 +76,55 @@ fn owner(place: &Expr) -> Option<LocalId> {
     }
 }
 
-struct Planner {
+struct Planner<'a> {
+    body: &'a Body,
     storage: Storage,
     /// Which locals are set on every path to here.
     is_set: Vec<bool>,
-    at_entry: Vec<bool>,
+    /// Which are set at every `goto` to a label, as far as they are known.
+    at_label: HashMap<LabelId, Vec<bool>>,
     /// For each enclosing `switch`, its labels and what is set when it jumps to them.
     at_switch: Vec<(Vec<u32>, Vec<bool>)>,
+    /// The locals in scope.
+    declared: Vec<LocalId>,
+    /// Those declared so far without an initialiser.
+    bare: Vec<LocalId>,
+    position: u32,
+    /// Whether a jump back has shown that less is set at a label than the walk took for granted.
+    is_stale: bool,
 }
 
-impl Planner {
+impl Planner<'_> {
+    fn in_scope(&mut self, visit: impl FnOnce(&mut Self)) {
+        let outer = self.declared.len();
+        visit(self);
+        for local in self.declared.drain(outer..) {
+            self.storage.scopes[local.0 as usize].end = self.position + 1;
+        }
+    }
+
+    fn jump(&mut self, label: LabelId) {
+        let known = self.at_label.entry(label).or_insert_with(|| vec![true; self.is_set.len()]);
+        let is_behind = self.storage.label_positions[label.0 as usize] != 0;
+        for (known, &is_set) in known.iter_mut().zip(&self.is_set) {
+            self.is_stale |= is_behind && *known && !is_set;
+            *known &= is_set;
+        }
+    }
+
+    fn label(&mut self, label: LabelId) {
+        self.storage.label_positions[label.0 as usize] = self.position;
+        let switch = self.at_switch.last().filter(|(labels, _)| labels.contains(&label.0));
+        if let Some(arriving) = switch.map(|(_, set)| set).or(self.at_label.get(&label)) {
+            self.is_set.iter_mut().zip(arriving).for_each(|(set, other)| *set &= other);
+        }
+        // A variable in memory has a site at its bare declaration. Line maps name the sites of those
+        // that are read after a label, so they stay, but for an interpreter's loop of `goto *`.
+        if switch.is_none() && self.body.addressed_labels.is_empty() {
+            self.bare.iter().for_each(|local| self.is_set[local.0 as usize] = false);
+        }
+    }
+
     /// Visits code that may not run, and so sets nothing for what follows.
     fn maybe(&mut self, visit: impl FnOnce(&mut Self)) {
         let before = self.is_set.clone();
@@ -69,18 +137,25 @@ impl Planner {
     }
 
     fn statement(&mut self, statement: &Statement) {
+        self.position += 1;
         match &statement.kind {
             StatementKind::Empty => {}
-            StatementKind::Expression(expr) => self.expression(expr),
+            StatementKind::Expression(expr) | StatementKind::Cleanup(_, expr) => {
+                self.expression(expr)
+            }
             StatementKind::Declare(local, initializer) => {
                 self.is_set[local.0 as usize] = false;
                 if let Some(initializer) = initializer {
                     self.initializer(initializer);
                     self.is_set[local.0 as usize] = true;
+                } else {
+                    self.bare.push(*local);
                 }
+                self.declared.push(*local);
+                self.storage.scopes[local.0 as usize].start = self.position + 1;
             }
             StatementKind::Block(statements) => {
-                statements.iter().for_each(|inner| self.statement(inner))
+                self.in_scope(|planner| statements.iter().for_each(|it| planner.statement(it)))
             }
             StatementKind::If { condition, then, otherwise } => {
                 self.expression(condition);
@@ -92,10 +167,10 @@ impl Planner {
             }
             StatementKind::While { condition, body } => self.repeat(Some(condition), body, None),
             StatementKind::DoWhile { body, condition } => self.repeat(None, body, Some(condition)),
-            StatementKind::For { start, condition, step, body } => {
-                start.iter().for_each(|inner| self.statement(inner));
-                self.repeat(condition.as_ref(), body, step.as_ref());
-            }
+            StatementKind::For { start, condition, step, body } => self.in_scope(|planner| {
+                start.iter().for_each(|inner| planner.statement(inner));
+                planner.repeat(condition.as_ref(), body, step.as_ref());
+            }),
             StatementKind::Switch { value, cases, default, body } => {
                 self.expression(value);
                 let labels =
@@ -105,15 +180,20 @@ impl Planner {
                 self.at_switch.pop();
             }
             StatementKind::Labeled(label, inner) => {
-                let switch = self.at_switch.last().filter(|(labels, _)| labels.contains(&label.0));
-                self.meet(&switch.map_or(&self.at_entry, |(_, set)| set).clone());
+                self.label(*label);
                 self.statement(inner);
             }
             StatementKind::Return(value) => {
                 value.iter().for_each(|value| self.expression(value));
                 self.is_set.fill(true);
             }
-            StatementKind::Goto(_) => {
+            StatementKind::GotoAddress(address) => {
+                self.expression(address);
+                self.body.addressed_labels.iter().for_each(|&label| self.jump(label));
+                self.is_set.fill(true);
+            }
+            StatementKind::Goto(label) => {
+                self.jump(*label);
                 self.storage.loop_count += 1;
                 self.is_set.fill(true);
             }
@@ -171,10 +251,10 @@ impl Planner {
                 self.maybe(|planner| planner.expression(then));
                 self.maybe(|planner| planner.expression(otherwise));
             }
-            ExprKind::Statements(statements, value) => {
-                statements.iter().for_each(|inner| self.statement(inner));
-                value.iter().for_each(|value| self.expression(value));
-            }
+            ExprKind::Statements(statements, value) => self.in_scope(|planner| {
+                statements.iter().for_each(|inner| planner.statement(inner));
+                value.iter().for_each(|value| planner.expression(value));
+            }),
             _ => expr.children().into_iter().for_each(|child| self.expression(child)),
         }
     }

@@ -28,7 +28,7 @@ fn keyword(word: &str) -> Option<Keyword> {
     Some(match word {
         "void" | "char" | "short" | "int" | "long" | "float" | "double" | "signed" | "unsigned"
         | "_Bool" | "_Complex" | "__signed" | "__signed__" | "__complex" | "__complex__"
-        | "_Float16" | "_Float32" | "_Float32x" | "_Float64" | "_Float64x" | "_Float128"
+        | "_Float16" | "_Float32" | "_Float32x" | "_Float64" | "_Float64x" | "_Float128" | "_Float128x"
         | "_Decimal32" | "_Decimal64" | "_Decimal128" | "__builtin_va_list" => Keyword::Type,
         "struct" | "union" | "enum" => Keyword::Tag,
         "typeof" | "__typeof" | "__typeof__" => Keyword::TypeOf,

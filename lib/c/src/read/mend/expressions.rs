@@ -66,12 +66,6 @@ pub(super) fn mend<'a>(tokens: &[Token<'a>], types: &TypeNames) -> Edits<'a> {
             ("{", ";") if opens_record => {
                 edits.removals.extend((index + 1..).take_while(|&at| text(at) == ";"));
             }
-            // The labels stay. Two of one name in a function are refused as any such pair is.
-            ("__label__", _) => {
-                let is_listed = |at: &usize| text(*at) == "," || tokens[*at].kind == Kind::Word;
-                let names = (index + 1..tokens.len()).take_while(|&at| text(at) != "__label__");
-                edits.removals.extend(std::iter::once(index).chain(names.take_while(is_listed)));
-            }
             _ => {}
         }
     }

@@ -6,6 +6,7 @@
 mod attributes;
 mod declarations;
 mod expressions;
+mod extensions;
 mod literals;
 mod pragmas;
 
@@ -24,11 +25,14 @@ pub(super) fn mend<'a>(
 ) -> Result<(Vec<Token<'a>>, TypeNames), Refusal> {
     literals::mend(&mut tokens);
     pragmas::mend(&tokens, pragmas)?.apply(&mut tokens);
+    extensions::drop_unused_intrinsics(&tokens).apply(&mut tokens);
+    extensions::respell(&tokens).apply(&mut tokens);
     attributes::respell(&tokens).apply(&mut tokens);
     attributes::relocate(&tokens).apply(&mut tokens);
     let (edits, types) = declarations::mend(&tokens);
     edits.apply(&mut tokens);
     expressions::mend(&tokens, &types).apply(&mut tokens);
+    extensions::mend(&tokens, &types).apply(&mut tokens);
     Ok((tokens, types))
 }
 
@@ -47,6 +51,12 @@ impl<'a> Edits<'a> {
             let kind = super::lex::lex(word).next().map_or(Kind::Stray, |lexeme| lexeme.kind);
             self.insertions.push((before, neighbour.inserted(kind, word)));
         }
+    }
+
+    /// For a word that is known only at run time.
+    fn insert_text(&mut self, tokens: &[Token<'a>], before: usize, kind: Kind, text: String) {
+        let neighbour = &tokens[before.min(tokens.len() - 1)];
+        self.insertions.push((before, Token { text: text.into(), ..neighbour.inserted(kind, "") }));
     }
 
     fn apply(mut self, tokens: &mut Vec<Token<'a>>) {

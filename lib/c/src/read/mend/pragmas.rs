@@ -8,56 +8,90 @@ use crate::read::lex::{Kind, lex};
 use crate::read::token::{Token, group_ends, text_at};
 use crate::read::trace::Pragma;
 
-const UNSUPPORTED: &[&str] = &["weak", "redefine_extname", "scalar_storage_order"];
-
 #[derive(Default)]
-struct Packing {
+struct Packing<'a> {
     /// The largest alignment of a member, if one is set.
     current: Option<u32>,
-    pushed: Vec<Option<u32>>,
+    /// Each with the name that it was pushed under.
+    pushed: Vec<(Option<&'a str>, Option<u32>)>,
 }
 
-impl Packing {
-    /// `words` are those after `pack`, without punctuation.
-    fn change(&mut self, words: &[&str]) -> Option<()> {
-        let alignment = |word: &str| word.parse().ok().map(|bytes| (bytes != 0).then_some(bytes));
+impl<'a> Packing<'a> {
+    /// `words` are those after `pack`, without punctuation. Like gcc, it ignores a malformed list,
+    /// and expands no macro: in `pack(push, N)`, `N` is a name.
+    fn change(&mut self, words: &[&'a str]) -> Option<()> {
+        let is_number = |word: &&str| word.starts_with(|first: char| first.is_ascii_digit());
+        let bytes = match words.iter().copied().find(is_number) {
+            Some(number) => {
+                let number = number.trim_end_matches(['u', 'U', 'l', 'L']);
+                let bytes = match number.strip_prefix("0x") {
+                    Some(digits) => u32::from_str_radix(digits, 16).ok()?,
+                    None => number.parse().ok()?,
+                };
+                matches!(bytes, 0 | 1 | 2 | 4 | 8 | 16).then_some(Some(bytes))?
+            }
+            None => None,
+        };
+        let name = words.iter().copied().skip(1).find(|word| !is_number(word));
+        let set = bytes.filter(|&bytes| bytes != 0);
         match words {
             [] => self.current = None,
-            ["pop"] => self.current = self.pushed.pop().unwrap_or(self.current),
-            ["push"] => self.pushed.push(self.current),
-            ["push", bytes] => {
-                self.pushed.push(self.current);
-                self.current = alignment(bytes)?;
+            [_] if bytes.is_some() => self.current = set,
+            ["push", ..] => {
+                self.pushed.push((name, self.current));
+                self.current = if bytes.is_some() { set } else { self.current };
             }
-            [bytes] => self.current = alignment(bytes)?,
+            ["pop", ..] if bytes.is_none() => {
+                let named = self.pushed.iter().rposition(|it| name.is_some() && it.0 == name);
+                self.pushed.truncate(named.map_or(usize::MAX, |at| at + 1));
+                self.current = self.pushed.pop()?.1;
+            }
             _ => return None,
         }
         Some(())
     }
 }
 
+/// Tells lowering of a pragma about symbols, by a declaration at the head of the unit.
+fn announce<'a>(
+    tokens: &[Token<'a>],
+    attribute: &'static str,
+    names: &[&str],
+    edits: &mut Edits<'a>,
+) {
+    edits.insert(
+        tokens,
+        0,
+        &["extern", "int", "__ba_pragma", "__attribute__", "(", "(", attribute],
+    );
+    for (index, name) in names.iter().enumerate() {
+        edits.insert(tokens, 0, &[if index == 0 { "(" } else { "," }]);
+        edits.insert_text(tokens, 0, Kind::Literal, format!("\"{name}\""));
+    }
+    edits.insert(tokens, 0, &[")", ")", ")", ";"]);
+}
+
 pub(super) fn mend<'a>(tokens: &[Token<'a>], pragmas: &[Pragma]) -> Result<Edits<'a>, Refusal> {
     let mut packing = Packing::default();
-    let mut changes = Vec::new();
+    let (mut changes, mut edits) = (Vec::new(), Edits::default());
     for pragma in pragmas {
         let words = lex(pragma.text).filter(|lexeme| lexeme.kind != Kind::Punctuator);
         let words: Vec<&str> = words.map(|lexeme| &pragma.text[lexeme.range]).collect();
-        let is_understood = match words[..] {
+        match words[..] {
             ["pack", ref rest @ ..] => {
-                let changed = packing.change(rest);
-                changes.push((pragma, packing.current));
-                changed.is_some()
+                changes.extend(packing.change(rest).map(|()| (pragma, packing.current)));
             }
-            [name, ..] => !UNSUPPORTED.contains(&name),
-            [] => true,
-        };
-        if !is_understood {
-            let message = format!("#pragma {} is not supported", pragma.text);
-            return Err(Refusal { span: pragma.span, message });
+            _ if tokens.is_empty() => {}
+            ["weak", _] | ["weak", _, _] => announce(tokens, "__ba_weak", &words[1..], &mut edits),
+            ["redefine_extname", _, _] => announce(tokens, "__ba_rename", &words[1..], &mut edits),
+            ["scalar_storage_order", "big", ..] => {
+                let message = format!("#pragma {} is not supported", pragma.text);
+                return Err(Refusal { span: pragma.span, message });
+            }
+            _ => {}
         }
     }
 
-    let mut edits = Edits::default();
     if changes.is_empty() {
         return Ok(edits);
     }
@@ -67,16 +101,11 @@ pub(super) fn mend<'a>(tokens: &[Token<'a>], pragmas: &[Pragma]) -> Result<Edits
         let Some(body) = (tag..tag + 2).find(|&at| text_at(tokens, at) == "{") else { continue };
         // The setting that counts is the one at the closing brace.
         let passed = changes.partition_point(|(pragma, _)| pragma.before <= ends[body]);
-        match changes[..passed].last() {
-            Some((_, Some(1))) => {
-                let packed = ["__attribute__", "(", "(", "packed", ")", ")"];
-                edits.insert(tokens, ends[body] + 1, &packed);
-            }
-            Some((pragma, Some(bytes))) => {
-                let message = format!("#pragma pack({bytes}) is not supported, only pack(1) is");
-                return Err(Refusal { span: pragma.span, message });
-            }
-            _ => {}
+        if let Some((_, Some(bytes))) = changes[..passed].last() {
+            let after = ends[body] + 1;
+            edits.insert(tokens, after, &["__attribute__", "(", "(", "__ba_pack", "("]);
+            edits.insert_text(tokens, after, Kind::Number, bytes.to_string());
+            edits.insert(tokens, after, &[")", ")", ")"]);
         }
     }
     Ok(edits)

@@ -120,9 +120,8 @@ fn pragma_pack_is_honoured_or_refused() {
         "#pragma pack(push, 1)\nstruct a { int x; };\n_Pragma(\"pack(pop)\") struct b { int x; };\n#pragma omp for",
         "struct a { int x; } __attribute__((packed)); struct b { int x; };",
     );
-    let refused = error("\n#pragma pack(2)\nstruct a { int x; };");
-    assert_eq!(refused, "a.c:2:1: #pragma pack(2) is not supported, only pack(1) is");
-    assert_eq!(error("#pragma weak f"), "a.c:1:1: #pragma weak f is not supported");
+    let order = "#pragma scalar_storage_order big-endian";
+    assert_eq!(error(order), format!("a.c:1:1: {order} is not supported"));
 }
 
 #[test]

@@ -20,9 +20,6 @@ fn syntax_errors_read_like_a_compilers() {
         ("char *s = “a”;", "1:11: stray '“a”' in the program"),
         ("char *s = \"a;", "1:11: missing terminating \" character"),
         ("#define BAD 1 1\nint v = BAD;", "2:9: expected ';' before '1'"),
-        ("unsigned __int128 v;", "1:10: __int128 is not supported"),
-        ("void f() { a: g(&&a); }", "1:17: labels as values are not supported"),
-        ("asm(\"nop\");", "1:1: inline assembly is not supported"),
         (
             "void f() { void g() { } }",
             "1:21: a function inside a function is not supported: is a '}' missing above?",

@@ -40,11 +40,19 @@ unsigned long __builtin_bswap64(unsigned long bits) {
     return (unsigned long)__builtin_bswap32(bits) << 32 | __builtin_bswap32(bits >> 32);
 }
 
-int __builtin_isnan(double x) { return x != x; }
-int __builtin_isinf(double x) { return x == 1e999 || x == -1e999; }
-int __builtin_isinf_sign(double x) { return (x == 1e999) - (x == -1e999); }
-int __builtin_isfinite(double x) { return x > -1e999 && x < 1e999; }
-int __builtin_signbit(double x) { return (union { double x; long bits; }){x}.bits < 0; }
+int __builtin_clrsbl(long bits) { return __builtin_clzl(bits < 0 ? ~bits : bits) - 1; }
+int __builtin_clrsbll(long long bits) { return __builtin_clrsbl(bits); }
+int __builtin_clrsb(int bits) { return __builtin_clrsbl(bits) - 32; }
+
+double __builtin_powi(double base, int power) {
+    unsigned rest = power < 0 ? -(unsigned)power : power;
+    double product = rest & 1 ? base : 1;
+    while (rest >>= 1) {
+        base *= base;
+        if (rest & 1) product *= base;
+    }
+    return power < 0 ? 1 / product : product;
+}
 
 /* All of __builtin_add_overflow and its kin. The exact result is kept as a sign and a magnitude. */
 _Bool __builtin_checked_arithmetic(unsigned long left, unsigned long right, void *result,
@@ -74,8 +82,10 @@ _Bool __builtin_checked_arithmetic(unsigned long left, unsigned long right, void
     }
 
     wrapped = negative ? -magnitude : magnitude;
-    for (int byte = 0; byte < result_bytes; byte++)
-        ((unsigned char *)result)[byte] = wrapped >> 8 * byte;
+    if (result_bytes == 8) *(unsigned long *)result = wrapped;
+    else if (result_bytes == 4) *(unsigned *)result = wrapped;
+    else if (result_bytes == 2) *(unsigned short *)result = wrapped;
+    else *(unsigned char *)result = wrapped;
     most = ~0ul >> (64 - 8 * result_bytes);
     most = result_signed ? most / 2 + negative : negative ? 0 : most;
     return lost || magnitude > most;
