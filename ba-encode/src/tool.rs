@@ -11,7 +11,7 @@ use bugassist_diagnose::query::failing_tests;
 use bugassist_diagnose::{stats, units};
 use bugassist_formats::map::LineMap;
 use bugassist_formats::wcnf::{Dialect, Wcnf, failure_line};
-use bugassist_project::{Reduction, Subject, Test};
+use bugassist_project::{Config, Reduction, Subject, Test};
 
 use crate::cnf;
 
@@ -83,7 +83,12 @@ fn dialect(name: &str) -> Result<Dialect, String> {
     serde_json::from_value(name.into()).map_err(|_| "expected classic or 2022".to_owned())
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
+    if arguments.from_dimacs.is_none() {
+        let mut config = Config::from(arguments.subject);
+        config.enter_project(arguments.output.iter_mut().chain(&mut arguments.map))?;
+        arguments.subject = config.into();
+    }
     let (product, map) = produce(&arguments).inspect_err(|_| {
         if arguments.output.is_none() && !io::IsTerminal::is_terminal(&io::stdout()) {
             // The first error is the one to report, even if nobody reads this line.

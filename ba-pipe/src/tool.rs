@@ -17,6 +17,8 @@ pub(crate) const TOOL: &str = "ba-pipe";
 
 const EXAMPLES: &str = "\
 Examples:
+  ba-pipe                                      In a project's root: find why its tests fail
+  ba-pipe --build build --since main           The same, favouring the lines changed since main
   ba-pipe f.c                                  Find an input that fails an assertion, and why
   ba-pipe f.c --tests tests/                   Rank the lines that explain the failing tests
   ba-pipe f.c --stdin in.txt --expect-stdout out.txt -- ARG
@@ -53,7 +55,7 @@ pub struct Arguments {
     #[arg(long, value_name = "TEST.c", num_args = 0..=1, default_missing_value = "-", conflicts_with = "batch")]
     emit_test: Option<PathBuf>,
     /// Take each C file as a program of its own, and write one JSON line for each; resumes with -o
-    #[arg(long, conflicts_with = "stats")]
+    #[arg(long, conflicts_with_all = ["stats", "build", "make", "target", "since"])]
     batch: bool,
     #[arg(long = batch::PROGRAM_OPTION, hide = true)]
     batch_program: Option<PathBuf>,
@@ -61,7 +63,11 @@ pub struct Arguments {
     subject: bugassist_subject::Arguments,
 }
 
-pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
+pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
+    let mut config = Config::from(arguments.subject.clone());
+    if !arguments.batch {
+        config.enter_project(arguments.output.output.iter_mut().chain(&mut arguments.emit_test))?;
+    }
     let Arguments { output, run_only, rank, .. } = &arguments;
     let settings = Settings {
         solver: arguments.solver.parse()?,
@@ -71,7 +77,6 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         shows_stats: arguments.stats,
         ..Settings::default()
     };
-    let config = Config::from(arguments.subject.clone());
     if let Some(program) = &arguments.batch_program {
         return batch::answer(program, &config, |subject| {
             let (report, failure) = analyse(subject, &settings, *run_only);

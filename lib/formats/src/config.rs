@@ -32,6 +32,9 @@ pub struct Config {
     pub define: Vec<String>,
     #[serde(deserialize_with = "macros")]
     pub undefine: Vec<String>,
+    pub build: Option<PathBuf>,
+    #[serde(deserialize_with = "list")]
+    pub target: Vec<String>,
     pub compile_commands: Option<PathBuf>,
     pub function: Option<String>,
     pub tests: Option<PathBuf>,
@@ -117,6 +120,7 @@ impl Config {
 
     fn resolve_paths(&mut self, folder: &Path) {
         let paths = (self.sources.iter_mut().chain(&mut self.include))
+            .chain(&mut self.build)
             .chain(&mut self.compile_commands)
             .chain(&mut self.files)
             .chain(&mut self.tests)

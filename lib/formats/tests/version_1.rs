@@ -78,6 +78,8 @@ fn folder() {
 fn config() {
     let trusted = |name| fixture(name).display().to_string();
     let expected = Config {
+        build: None,
+        target: Vec::new(),
         files: Vec::new(),
         path: fixture("bugassist.toml"),
         version: Some(1),

@@ -32,6 +32,10 @@ impl Budget {
         self.limited_to(self.limit.mul_f64(fraction))
     }
 
+    pub(crate) fn limit(&self) -> Duration {
+        self.limit
+    }
+
     /// Ends this budget and all its copies.
     pub fn cancel(&self) {
         self.is_cancelled.store(true, Ordering::Relaxed);

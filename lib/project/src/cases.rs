@@ -87,7 +87,7 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
 }
 
 /// What all tests share: the working folder, the files on disk and the environment.
-fn surroundings(config: &Config) -> Result<Case, Failure> {
+pub(crate) fn surroundings(config: &Config) -> Result<Case, Failure> {
     if let Some(bad) = config.env.iter().find(|set| set.find('=').is_none_or(|at| at == 0)) {
         return Err(usage(format!("--env {bad}: expected NAME=VALUE")));
     }

@@ -15,6 +15,9 @@ pub struct Config {
     pub files: Vec<PathBuf>,
     pub args: Vec<OsString>,
 
+    pub build: Option<PathBuf>,
+    pub make: Option<Option<String>>,
+    pub target: Vec<String>,
     pub include: Vec<PathBuf>,
     pub define: Vec<String>,
     pub undefine: Vec<String>,
@@ -46,6 +49,7 @@ pub struct Config {
     pub counterexamples: Option<u32>,
     pub property: Vec<String>,
 
+    pub since: Option<String>,
     pub trust: Vec<String>,
     pub granularity: Granularity,
     pub per_iteration: bool,
@@ -70,6 +74,12 @@ pub struct Config {
     pub bundle: Option<bugassist_c::Bundle>,
     /// Evaluate arguments in CBMC's order, because its trace depends on that.
     pub left_to_right: bool,
+    /// The units of a program that a build describes, to use in place of `files`.
+    pub units: Vec<bugassist_c::Compilation>,
+    /// These are the user's own options, so make and cmake may be started to read a build.
+    pub is_command_line: bool,
+    /// A configuration file has been filled in.
+    pub has_file: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -141,11 +151,20 @@ impl Config {
         // Whoever names a configuration vouches for it.
         let is_named = self.config.is_some();
         (self.config, self.no_config) = (None, true);
-        let Some(config) = found.map_err(|error| Failure::Usage(error.to_string()))? else {
+        let Some(mut config) = found.map_err(|error| Failure::Usage(error.to_string()))? else {
             return Ok(self);
         };
         if let Some(folder) = self.confine.as_ref().filter(|_| !is_named) {
             crate::confine::check_config(&config, folder)?;
+        }
+        self.has_file = true;
+        if self.build.is_some() || self.make.is_some() {
+            // The file describes another program than the build's.
+            (config.sources, config.compile_commands) = (Vec::new(), None);
+            (config.function, config.tests, config.reference) = (None, None, None);
+        } else if self.names_no_program() && config.sources.is_empty() {
+            self.build = config.build;
+            unless_given(&mut self.target, config.target);
         }
         fn unless_given<T>(given: &mut Vec<T>, configured: impl IntoIterator<Item = T>) {
             if given.is_empty() {
@@ -202,6 +221,7 @@ impl Config {
     pub fn options(&self) -> bugassist_c::Options {
         let default = bugassist_c::Limits::default();
         bugassist_c::Options {
+            units: self.units.clone(),
             files: self.files.clone(),
             include_dirs: self.include.clone(),
             defines: self.define.clone(),

@@ -13,6 +13,7 @@ pub(crate) fn check_config(config: &Config, folder: &Path) -> Result<(), Failure
         return Ok(());
     }
     let named = (config.sources.iter().chain(&config.include))
+        .chain(&config.build)
         .chain(&config.compile_commands)
         .chain(&config.files)
         .chain(&config.tests)

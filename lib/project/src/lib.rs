@@ -4,6 +4,7 @@
 
 mod bounds;
 mod budget;
+mod build;
 mod cases;
 mod cbmc;
 mod check;
@@ -46,6 +47,7 @@ pub struct Subject {
     is_model_checked: bool,
     trusted: trust::Trusted,
     reference: Option<Executable>,
+    others: build::Others,
 }
 
 impl Subject {
@@ -57,8 +59,13 @@ impl Subject {
         self.tests.iter().filter(|test| test.outcome.passed())
     }
 
+    /// Of the whole project, where it has other test programs than this one.
     pub fn counts(&self) -> TestCounts {
-        TestCounts { passed: self.passing().count(), failed: self.failing().count() }
+        let TestCounts { passed, failed } = self.others.counts();
+        TestCounts {
+            passed: passed + self.passing().count(),
+            failed: failed + self.failing().count(),
+        }
     }
 
     /// No test was given, so `tests` holds counterexamples.

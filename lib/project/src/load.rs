@@ -25,6 +25,10 @@ pub(crate) fn build(options: &Options, config: &Config) -> Result<Executable, Fa
 }
 
 impl Config {
+    fn limited(&self, budget: &Budget) -> Budget {
+        self.timeout.map_or_else(|| budget.clone(), |limit| budget.limited_to(limit))
+    }
+
     /// Sizes the process's one thread pool. Only the first call counts.
     pub fn start_threads(&self) {
         let _ = rayon::ThreadPoolBuilder::new()
@@ -44,10 +48,18 @@ impl Subject {
         if let Some(path) = &config.cbmc_trace {
             return crate::cbmc::load(config, path, budget);
         }
-        let mut subject = Subject::compile(config, budget)?;
+        let config = config.clone().with_file()?;
+        let budget = &config.limited(budget);
+        if let Some(plan) = crate::build::plan(&config, budget)? {
+            return crate::build::load(plan, config, budget);
+        }
+        let mut subject = Subject::compile(&config, budget)?;
         if !subject.config.reference.is_empty() {
-            let options =
-                Options { files: subject.config.reference.clone(), ..subject.options.clone() };
+            let options = Options {
+                files: subject.config.reference.clone(),
+                units: Vec::new(),
+                ..subject.options.clone()
+            };
             let mut reference = build(&options, &subject.config)?;
             reference.interrupt = subject.executable.interrupt.clone();
             subject.reference = Some(reference);
@@ -78,13 +90,12 @@ impl Subject {
     /// A subject with no tests yet.
     pub fn compile(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
         let config = config.clone().with_file()?;
-        if config.files.is_empty() && config.compile_commands.is_none() {
+        if config.files.is_empty() && config.units.is_empty() && config.compile_commands.is_none() {
             return Err(usage("no C file is named, here or in a bugassist.toml; try --help"));
         }
         config.start_threads();
         let options = config.options();
-        let budget =
-            config.timeout.map_or_else(|| budget.clone(), |limit| budget.limited_to(limit));
+        let budget = config.limited(budget);
         let mut executable = build(&options, &config)?;
         executable.interrupt = Interrupt::when(budget.stop());
         bounds::named_loops(&executable, &config)?;
@@ -109,13 +120,26 @@ impl Subject {
             is_one_by_one: false,
             is_model_checked: false,
             reference: None,
+            others: Default::default(),
         })
+    }
+
+    /// For a test program of a project, which need not have all that the options name.
+    pub(crate) fn compile_one_of_many(config: Config, budget: &Budget) -> Result<Subject, Failure> {
+        let mut subject =
+            Subject::compile(&Config { trust: Vec::new(), ..config.clone() }, budget)?;
+        let program = &subject.executable.program;
+        let is_known = |name: &String| Trusted::new(program, std::slice::from_ref(name)).is_ok();
+        subject.config.trust = config.trust.into_iter().filter(is_known).collect();
+        subject.trusted = Trusted::new(program, &subject.config.trust)?;
+        Ok(subject)
     }
 
     /// Refuses an output file that is one of the inputs: `ba-pipe f.c -o f.c` is an easy slip.
     pub fn spare(&self, output: &Path) -> Result<(), Failure> {
         let Config { tests, stdin, expect_stdout, cbmc_trace, compile_commands, .. } = &self.config;
-        let programs = [&self.executable].into_iter().chain(&self.reference);
+        let others = self.others.programs().iter().map(|other| &other.executable);
+        let programs = [&self.executable].into_iter().chain(&self.reference).chain(others);
         let sources = programs.flat_map(|it| &it.program.sources.files).map(|file| &file.path);
         let data =
             [tests, stdin, expect_stdout, cbmc_trace, compile_commands].into_iter().flatten();

@@ -55,6 +55,7 @@ impl Subject {
             .with_min_len(64)
             .map_init(Machine::default, passes)
             .all(|passed| passed)
+            || !self.others_accept(patched)
         {
             return Verdict::Fails { counterexample: None };
         }

@@ -10,12 +10,25 @@ use bugassist_project::{Check, Comparison, Config, Granularity, Reduction};
 #[derive(Clone, Debug, Default, clap::Args)]
 #[group(id = "subject")]
 pub struct Arguments {
-    /// The program's C files [default: those of bugassist.toml]
+    /// The program's C files [default: those of bugassist.toml, or of the build found here]
     #[arg(value_name = "FILE.c")]
     pub files: Vec<PathBuf>,
     /// The arguments of the program, for one test
     #[arg(last = true, value_name = "ARGS")]
     pub args: Vec<OsString>,
+
+    /// Take the test programs, and how they are run, from this CMake or Meson build folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["files", "compile_commands", "cbmc_trace"], help_heading = "Project")]
+    pub build: Option<PathBuf>,
+    /// The same from a dry run of make [default: check, else test]
+    #[arg(long, value_name = "TARGET", conflicts_with_all = ["files", "compile_commands", "cbmc_trace", "build", "confine"], help_heading = "Project")]
+    pub make: Option<Option<String>>,
+    /// Take only this program, or this test, of the build
+    #[arg(long, value_name = "NAME", help_heading = "Project")]
+    pub target: Vec<String>,
+    /// The tests passed at this git revision: favour the lines changed since
+    #[arg(long, value_name = "REVISION", help_heading = "Project")]
+    pub since: Option<String>,
 
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR", help_heading = "Program")]
@@ -160,6 +173,15 @@ pub struct Arguments {
     /// Evaluate arguments in CBMC's order, because its trace depends on that.
     #[arg(skip)]
     pub left_to_right: bool,
+    /// The units of a program that a build describes, to use in place of `files`.
+    #[arg(skip)]
+    pub units: Vec<bugassist_c::Compilation>,
+    /// These were parsed from a command line, so make and cmake may be started to read a build.
+    #[arg(skip = true)]
+    pub is_command_line: bool,
+    /// A configuration file has been filled in.
+    #[arg(skip)]
+    pub has_file: bool,
 }
 
 fn positive(text: &str) -> Result<usize, String> {
@@ -258,6 +280,13 @@ convert! {
     overlay
     bundle
     left_to_right
+    units
+    is_command_line
+    has_file
+    build
+    make
+    target
+    since
 }
 
 impl Arguments {

@@ -71,7 +71,7 @@ impl CommandLine {
     }
 
     /// A file of options must lie in `confine`.
-    pub(crate) fn parse_confined(
+    pub fn parse_confined(
         arguments: &[String],
         directory: &Path,
         confine: Option<&Path>,
