@@ -45,6 +45,8 @@ pub struct Config {
     #[serde(deserialize_with = "list")]
     pub trust: Vec<String>,
     #[serde(deserialize_with = "list")]
+    pub blame: Vec<String>,
+    #[serde(deserialize_with = "list")]
     pub havoc: Vec<String>,
     pub compare: Option<Compare>,
     #[serde(deserialize_with = "positive::<_, NonZeroU32, _>")]
@@ -128,7 +130,7 @@ impl Config {
         for path in paths {
             *path = join(folder, path);
         }
-        for trusted in &mut self.trust {
+        for trusted in self.trust.iter_mut().chain(&mut self.blame) {
             if trusted.contains(['.', '/', ':']) {
                 *trusted = join(folder, Path::new(trusted)).to_string_lossy().into_owned();
             }

@@ -91,6 +91,7 @@ fn config() {
         function: Some("run".into()),
         tests: Some(fixture("tests")),
         reference: Some(fixture("good/main.c")),
+        blame: Vec::new(),
         trust: vec!["parse".into(), trusted("src/list.c"), trusted("src/main.c:12")],
         havoc: vec!["read_sensor".into()],
         compare: Some(Compare::Trim),

@@ -51,6 +51,7 @@ pub struct Config {
 
     pub since: Option<String>,
     pub trust: Vec<String>,
+    pub blame: Vec<String>,
     pub granularity: Granularity,
     pub per_iteration: bool,
     pub max_faults: Option<usize>,
@@ -180,6 +181,7 @@ impl Config {
         unless_given(&mut self.reference, config.reference);
         unless_given(&mut self.readable, config.files);
         unless_given(&mut self.trust, config.trust);
+        unless_given(&mut self.blame, config.blame);
         unless_given(&mut self.havoc, config.havoc);
         unless_given(
             &mut self.check,

@@ -117,6 +117,9 @@ pub struct Arguments {
     /// Never blame this function, file or FILE:LINE
     #[arg(long, value_name = "NAME", help_heading = "Search")]
     pub trust: Vec<String>,
+    /// Blame this function, file, folder or glob, though it looks like test code
+    #[arg(long, value_name = "NAME", help_heading = "Search")]
+    pub blame: Vec<String>,
     /// What one selector covers
     #[arg(long, value_name = "WHAT", default_value = "line", help_heading = "Search")]
     pub granularity: Granularity,
@@ -262,6 +265,7 @@ convert! {
     counterexamples
     property
     trust
+    blame
     granularity
     per_iteration
     max_faults
