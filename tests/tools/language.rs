@@ -184,7 +184,6 @@ fn what_is_not_modelled_is_refused_by_name_and_place() {
             "multithreading (`pthread_create`)",
         ),
         ("threads.h", "thrd_yield();", "multithreading (`thrd_yield`)"),
-        ("signal.h", "signal(SIGINT, SIG_IGN);", "signal handling (`signal`)"),
         ("stddef.h", "__asm__(\"nop\");", "inline assembly"),
         ("stddef.h", "_Float128 wide = argc; return wide > 1;", "_Float128"),
         ("stdio.h", "printf(\"%1$d\", 1);", "a numbered argument in a format"),

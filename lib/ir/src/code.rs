@@ -307,6 +307,8 @@ pub struct Code {
     /// Two registers for each loop.
     pub counters: std::ops::Range<u32>,
     pub in_memory: Vec<bool>,
+    /// What the machine has lowered it to.
+    pub routines: crate::executable::Attachment,
 }
 
 #[derive(Clone, Debug)]

@@ -1,10 +1,13 @@
 //! A program made ready to run: its code, its initial memory, its components.
 
-use std::sync::Arc;
+mod attachment;
+mod image;
+
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, OnceLock};
 
 use bugassist_c::source::Error;
-use bugassist_c::tree::{Body, Function, FunctionId, Program};
+use bugassist_c::tree::{Body, Function, FunctionId, GlobalId, GlobalKind, Program};
 
 use crate::LoopId;
 use crate::code::{Callee, Input, Instr};
@@ -14,6 +17,8 @@ use crate::native::Native;
 use crate::roles::Roles;
 use crate::shape;
 use crate::statics::{self, StaticCell};
+pub use attachment::Attachment;
+pub use image::Image;
 
 #[derive(Clone, Debug)]
 pub struct Settings {
@@ -81,14 +86,6 @@ impl std::fmt::Debug for Interrupt {
     }
 }
 
-/// The code to run for each function, and changes to the initial memory. Cheap to clone and to vary.
-#[derive(Clone, Debug)]
-pub struct Image {
-    pub functions: Vec<Callee>,
-    /// Address, size and value.
-    pub patches: Vec<(u64, u8, u64)>,
-}
-
 #[derive(Debug)]
 pub struct Executable {
     pub program: Program,
@@ -105,10 +102,14 @@ pub struct Executable {
     pub watched: Image,
     /// The entry function's parameters, unless it is `main`.
     pub parameters: Vec<Arc<Input>>,
-    pub initial_bytes: Vec<Vec<u8>>,
+    /// The machine's memory at the program's start.
+    pub start: Attachment,
+    /// By function. Plain code is generated when it is first asked for.
+    plain_code: Vec<OnceLock<Callee>>,
+    watched_code: Vec<Callee>,
     /// For each function, the numbers of its first component and its first site, and its site count.
     numbering: Vec<(u32, u32, usize)>,
-    /// Tells a machine whether its memory was laid out for this executable.
+    /// No other executable of the process has the same.
     pub identity: u64,
     pub interrupt: Interrupt,
 }
@@ -132,16 +133,10 @@ impl Executable {
         let context = Context { program: &program, roles: &roles, settings: &settings };
         let mut tables = Tables::default();
         let static_cells = statics::add_components(&program, &mut tables);
-        let (mut plain, mut watched, mut numbering) = (Vec::new(), Vec::new(), Vec::new());
-        for (index, function) in program.functions.iter().enumerate() {
-            let id = FunctionId(index as u32);
-            let callee = |tables| match &function.body {
-                Some(body) => Callee::Code(Arc::new(generate(context, id, body, tables))),
-                None => Native::named(&function.name).map_or(Callee::Missing, Callee::Native),
-            };
+        let (mut watched_code, mut numbering) = (Vec::new(), Vec::new());
+        for index in 0..program.functions.len() {
             let (first_component, first_site) = (tables.components.len(), tables.sites.len());
-            plain.push(callee(None));
-            watched.push(callee(Some(&mut tables)));
+            watched_code.push(callee(context, FunctionId(index as u32), Some(&mut tables)));
             numbering.push((
                 first_component as u32,
                 first_site as u32,
@@ -153,14 +148,12 @@ impl Executable {
             components: tables.components,
             sites: tables.sites,
             static_cells,
-            plain: Image { functions: plain, patches: Vec::new() },
-            watched: Image { functions: watched, patches: Vec::new() },
+            plain: Image::default(),
+            watched: Image::watched(),
             parameters: parameters(&program, program.function(entry)),
-            initial_bytes: program
-                .globals
-                .iter()
-                .map(|global| statics::initial_bytes(&program, global))
-                .collect(),
+            start: Attachment::default(),
+            plain_code: vec![OnceLock::new(); watched_code.len()],
+            watched_code,
             numbering,
             identity: IDENTITIES.fetch_add(1, Ordering::Relaxed),
             interrupt: Interrupt::default(),
@@ -168,6 +161,29 @@ impl Executable {
             program,
             settings,
         })
+    }
+
+    /// What a call of `function` runs in `image`. `None` if there is no such function.
+    pub fn callee<'a>(&'a self, image: &'a Image, function: FunctionId) -> Option<&'a Callee> {
+        let index = function.0 as usize;
+        let watched = self.watched_code.get(index)?;
+        Some(match image.replacement(function) {
+            Some(replacement) => replacement,
+            None if image.is_watched => watched,
+            None => self.plain_code[index].get_or_init(|| callee(self.context(), function, None)),
+        })
+    }
+
+    pub fn watched_callee(&self, function: FunctionId) -> &Callee {
+        &self.watched_code[function.0 as usize]
+    }
+
+    /// `None` if they are all zero.
+    pub fn initial_bytes(&self, global: GlobalId) -> Option<Vec<u8>> {
+        let global = self.program.global(global);
+        let is_blank =
+            global.initial.is_empty() && !matches!(global.kind, GlobalKind::StringLiteral(_));
+        (!is_blank).then(|| statics::initial_bytes(&self.program, global))
     }
 
     pub fn component(&self, id: ComponentId) -> &Component {
@@ -186,12 +202,12 @@ impl Executable {
 
     /// Whether neither the program nor the library defines the function.
     pub fn is_missing(&self, function: FunctionId) -> bool {
-        matches!(self.plain.functions[function.0 as usize], Callee::Missing)
+        matches!(self.watched_callee(function), Callee::Missing)
     }
 
     /// Every input that model checking may choose. A name can appear more than once.
     pub fn inputs(&self) -> impl Iterator<Item = &Arc<Input>> {
-        let in_code = self.plain.functions.iter().flat_map(|callee| match callee {
+        let in_code = self.watched_code.iter().flat_map(|callee| match callee {
             Callee::Code(code) => code.inputs.as_slice(),
             _ => &[],
         });
@@ -200,7 +216,7 @@ impl Executable {
 
     /// A function's loops, in the order in which they end. CBMC numbers them so too.
     pub fn loops(&self, function: FunctionId) -> Vec<LoopId> {
-        let Callee::Code(code) = &self.watched.functions[function.0 as usize] else {
+        let Callee::Code(code) = self.watched_callee(function) else {
             return Vec::new();
         };
         let counter_of = |(address, instr): (usize, &Instr)| match *instr {
@@ -226,16 +242,16 @@ impl Executable {
     pub fn watching(&self, components: impl IntoIterator<Item = ComponentId>) -> Image {
         let mut image = self.plain.clone();
         for function in components.into_iter().filter_map(|id| self.component(id).function) {
-            image.functions[function.0 as usize] =
-                self.watched.functions[function.0 as usize].clone();
+            if let Callee::Code(code) = self.watched_callee(function) {
+                image.replace(code.clone());
+            }
         }
         image
     }
 
     /// Makes `image` run `body` in place of the function's own.
     pub fn replace_body(&self, image: &mut Image, function: FunctionId, body: &Body) {
-        image.functions[function.0 as usize] =
-            Callee::Code(Arc::new(generate(self.context(), function, body, None)));
+        image.replace(Arc::new(generate(self.context(), function, body, None)));
     }
 
     /// Like `replace_body`, with code that reports under the numbers of the original's sites, so that
@@ -256,16 +272,17 @@ impl Executable {
         let matches =
             tables.sites.len() == count && tables.sites.iter().zip(original).all(is_alike);
         if matches {
-            image.functions[function.0 as usize] = Callee::Code(Arc::new(code));
+            image.replace(Arc::new(code));
         }
         matches
     }
 }
 
-impl Image {
-    /// Makes a static scalar start as `bits`.
-    pub fn set_initial(&mut self, cell: &StaticCell, bits: u64) {
-        self.patches.push((cell.address(), cell.shape.bytes(), bits));
+fn callee(context: Context, id: FunctionId, tables: Option<&mut Tables>) -> Callee {
+    let function = context.program.function(id);
+    match &function.body {
+        Some(body) => Callee::Code(Arc::new(generate(context, id, body, tables))),
+        None => Native::named(&function.name).map_or(Callee::Missing, Callee::Native),
     }
 }
 

@@ -15,16 +15,19 @@ const FIRST_FUNCTION: u32 = 0x7000_0000;
 pub struct ObjectId(pub u32);
 
 impl ObjectId {
+    #[inline]
     pub fn of(pointer: u64) -> ObjectId {
         ObjectId((pointer >> 32) as u32)
     }
 
+    #[inline]
     pub fn at(self, offset: u32) -> u64 {
         u64::from(self.0) << 32 | u64::from(ORIGIN.wrapping_add(offset))
     }
 }
 
 /// Huge for a pointer before its object's start.
+#[inline]
 pub fn offset(pointer: u64) -> u32 {
     (pointer as u32).wrapping_sub(ORIGIN)
 }
@@ -45,6 +48,7 @@ pub fn to_function(function: FunctionId) -> u64 {
     ObjectId(FIRST_FUNCTION + function.0).at(0)
 }
 
+#[inline]
 pub fn function(pointer: u64) -> Option<FunctionId> {
     let index = ObjectId::of(pointer).0.checked_sub(FIRST_FUNCTION)?;
     (offset(pointer) == 0).then_some(FunctionId(index))

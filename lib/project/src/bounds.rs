@@ -78,6 +78,10 @@ impl Watch for Trips {
         self.position = run.input_position();
     }
 
+    fn wants_loops(&self) -> bool {
+        true
+    }
+
     fn iterate(&mut self, id: LoopId, count: u64, run: &Run) {
         let position = run.input_position();
         if self.positions.insert(id, position).is_some_and(|old| count > 1 && old < position) {

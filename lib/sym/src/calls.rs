@@ -32,7 +32,7 @@ impl<'a> Executor<'a> {
                 state,
                 callee,
                 &mut |executor, state, callee| match pointer::function(callee)
-                    .filter(|id| (id.0 as usize) < executor.executable.watched.functions.len())
+                    .filter(|id| (id.0 as usize) < executor.executable.program.functions.len())
                 {
                     Some(function) => executor.call_function(state, function, arguments.clone()),
                     None => {
@@ -55,7 +55,7 @@ impl<'a> Executor<'a> {
         mut arguments: Vec<Value>,
     ) -> Flow<Returned> {
         self.waiver = Terms::FALSE;
-        let code: &'a Code = match &self.executable.watched.functions[function.0 as usize] {
+        let code: &'a Code = match self.executable.watched_callee(function) {
             Callee::Code(code) => code,
             Callee::Native(native) => {
                 arguments.resize(Reg::FIRST_LOCAL as usize + 4, Value::Known(0));

@@ -288,6 +288,7 @@ impl Run<'_> {
             }
             Stop::Check(fault) | Stop::Fatal(fault) => (None, None, Some(*fault)),
         };
+        let fault = self.referee.first_failure.take().map(|first| *first).or(fault);
         let steps_while_right = self.first_wrong.as_ref().map_or(self.steps, |(steps, _)| *steps);
         let wrong_byte = self.first_wrong.take().map(|(_, fault)| fault);
         let fault = match (fault, wrong_byte) {

@@ -55,12 +55,14 @@ impl Run<'_> {
     }
 
     fn temporaries(&mut self) -> &mut [u64] {
-        let frame = *self.frame();
+        let frame = self.frame().clone();
         let (first, end) = (frame.code.counters.end, frame.origin().live);
         &mut self.machine.registers[frame.base..][first as usize..end.max(first) as usize]
     }
 
     fn set_jump(&mut self, buffer: u64, result: Reg) -> Result<(), Stop> {
+        // Only `leave_frame` closes a landing.
+        self.frame_mut().link.forget_caller();
         let (depth, pc) = (self.frames.len(), self.frame().pc);
         let (temporaries, object_count) =
             (self.temporaries().to_vec(), self.machine.stack_objects.len());

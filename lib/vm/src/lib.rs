@@ -2,9 +2,12 @@
 //!
 //! Input, output and files are bytes in the machine. Only `case::disk` touches the host, to read.
 
+mod bulk;
 pub mod case;
 pub mod expected;
+mod fast;
 mod faults;
+mod frames;
 mod jump;
 pub mod launch;
 pub mod memory;
@@ -20,7 +23,6 @@ mod watch;
 pub mod witness;
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use bugassist_c::tree::FunctionId;
 use rustc_hash::FxHashMap;
@@ -28,10 +30,13 @@ use rustc_hash::FxHashMap;
 use crate::case::Case;
 use crate::outcome::{Fault, FaultKind, Outcome, Warning};
 pub use bugassist_ir::LoopId;
-use bugassist_ir::code::{Code, Origin, Reg};
+use bugassist_ir::code::{Callee, Reg};
+use bugassist_ir::component::ComponentId;
 use bugassist_ir::pointer::ObjectId;
 use bugassist_ir::{Executable, Image};
+use fast::{Fast, Routines};
 use faults::Stop;
+use frames::Frame;
 use jump::Landings;
 use memory::Memory;
 use part::Referee;
@@ -60,29 +65,15 @@ impl Mode {
 #[derive(Default)]
 pub struct Machine {
     memory: Memory,
+    /// Those past the running frame's hold nothing.
     registers: Vec<u64>,
+    routines: Routines,
+    /// By component, if the watch wants it.
+    covered: Vec<bool>,
     /// The objects of the running functions, oldest first.
     stack_objects: Vec<ObjectId>,
     output: Vec<u8>,
     errors: Vec<u8>,
-}
-
-#[derive(Clone, Copy)]
-struct Frame<C> {
-    code: C,
-    /// The address after the instruction that is running.
-    pc: usize,
-    base: usize,
-    first_object: usize,
-    /// The caller's register for the result.
-    result: Reg,
-    uses_result: bool,
-}
-
-impl Frame<&Arc<Code>> {
-    fn origin(&self) -> &Origin {
-        &self.code.origins[self.pc.saturating_sub(1)]
-    }
 }
 
 /// A run in progress, as a watch sees it.
@@ -92,7 +83,8 @@ pub struct Run<'a> {
     image: &'a Image,
     case: &'a Case,
     mode: Mode,
-    frames: Vec<Frame<&'a Arc<Code>>>,
+    frames: Vec<Frame<'a>>,
+    fast: Fast,
     landings: Landings,
     referee: Referee,
     /// Whether the entry function has returned, and the handlers of `atexit` are running.
@@ -148,6 +140,11 @@ impl Machine {
         self.errors.clear();
     }
 
+    /// By component, whether the last run entered it. Empty unless its watch wanted that.
+    pub fn covered(&self) -> &[bool] {
+        &self.covered
+    }
+
     /// What the last run printed.
     pub fn output(&self) -> &[u8] {
         &self.output
@@ -167,6 +164,8 @@ impl<'a> Run<'a> {
         case: &'a Case,
         mode: Mode,
     ) -> Run<'a> {
+        machine.routines.clear();
+        machine.covered.clear();
         let mut run = Run {
             machine,
             executable,
@@ -174,6 +173,7 @@ impl<'a> Run<'a> {
             case,
             mode,
             frames: Vec::with_capacity(16),
+            fast: Fast::default(),
             landings: Landings::default(),
             referee: Referee::default(),
             is_exiting: false,
@@ -193,7 +193,9 @@ impl<'a> Run<'a> {
 
     fn schedule_poll(&mut self) {
         const POLL_INTERVAL: u64 = 1 << 20;
-        self.next_poll = self.mode.max_steps.min(self.steps + POLL_INTERVAL);
+        // No poll comes just before the limit, so a run ends at the same step wherever it began.
+        let is_near = self.mode.max_steps.saturating_sub(self.steps) < 2 * POLL_INTERVAL;
+        self.next_poll = if is_near { self.mode.max_steps } else { self.steps + POLL_INTERVAL };
     }
 
     /// Every loop and every call passes here, so no run outlasts its limit or the interrupt.
@@ -209,6 +211,7 @@ impl<'a> Run<'a> {
             return Err(self.limit(FaultKind::Interrupted));
         }
         self.schedule_poll();
+        self.drop_stale_coverage();
         Ok(())
     }
 
@@ -218,11 +221,23 @@ impl<'a> Run<'a> {
         for &(address, bytes, value) in &self.image.patches {
             let _ = self.machine.memory.store(address, bytes, value);
         }
-        for cells in executable.static_cells.chunk_by(|a, b| a.site == b.site) {
-            if watch.is_relaxed(executable.site(cells[0].site).component) {
-                for cell in cells {
-                    self.relax_scalar(cell.address(), cell.shape, cell.site, watch);
-                }
+        let is_static = |&id: &ComponentId| executable.is_static(id);
+        let mut relaxed: Vec<ComponentId> = match watch.components() {
+            Some(wanted) => wanted.iter().copied().filter(is_static).collect(),
+            None => (0..executable.components.len() as u32)
+                .map(ComponentId)
+                .take_while(is_static)
+                .filter(|&id| watch.is_relaxed(id))
+                .collect(),
+        };
+        relaxed.retain(|&id| watch.is_relaxed(id));
+        relaxed.sort_unstable();
+        relaxed.dedup();
+        let (cells, owner) = (&executable.static_cells, |site| executable.site(site).component);
+        for id in relaxed {
+            let first = cells.partition_point(|cell| owner(cell.site) < id);
+            for cell in cells[first..].iter().take_while(|cell| owner(cell.site) == id) {
+                self.relax_scalar(cell.address(), cell.shape, cell.site, watch);
             }
         }
     }
@@ -252,9 +267,10 @@ impl<'a> Run<'a> {
     ) -> Stop {
         self.frames.clear();
         self.landings.leave(0);
-        self.machine.registers.clear();
-        self.machine.registers.extend(arguments);
-        match self.push_frame(function, 0, Reg::RESULT, false) {
+        let Some(Callee::Code(code)) = self.executable.callee(self.image, function) else {
+            return self.missing(function);
+        };
+        match self.push_frame(code, 0, (Reg::RESULT, false), |_, at| arguments.get(at).copied()) {
             Ok(()) => self.referee(watch, false),
             Err(stop) => stop,
         }

@@ -76,8 +76,7 @@ impl Run<'_> {
         owner: Owner,
         is_zeroed: bool,
     ) -> Result<u64, Stop> {
-        let total = self.machine.memory.used.saturating_add(size);
-        if total > self.executable.settings.limits.memory || size > i32::MAX as u64 {
+        if !self.machine.memory.has_room(size, self.executable.settings.limits.memory) {
             return Err(self.limit(FaultKind::MemoryLimit));
         }
         // The system maps fresh pages for so large a block each time, which is far slower.

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bugassist_ir::code::Code;
+use bugassist_ir::code::{Code, Reg};
 use bugassist_ir::pointer::ObjectId;
 use bugassist_ir::{Executable, Image};
 
@@ -17,13 +17,13 @@ use crate::{Frame, Machine, Mode, Run, Watch, memory, progress};
 pub struct Snapshot(Arc<State>);
 
 struct State {
-    memory: memory::Saved,
+    memory: Arc<memory::Frozen>,
     registers: Vec<u64>,
     stack_objects: Vec<ObjectId>,
     output: Vec<u8>,
     errors: Vec<u8>,
     /// None if the entry function has not begun.
-    frames: Vec<Frame<Arc<Code>>>,
+    frames: Vec<SavedFrame>,
     landings: Landings,
     referee: Referee,
     is_exiting: bool,
@@ -42,6 +42,13 @@ impl Snapshot {
         self.0.steps
     }
 
+    /// About how many bytes it holds that the snapshot before it, in the same run, does not.
+    pub fn bytes(&self) -> usize {
+        let State { memory, registers, frames, output, errors, .. } = &*self.0;
+        let stack = size_of_val(&registers[..]) + size_of_val(&frames[..]);
+        size_of::<State>() + memory.own_bytes + stack + output.len() + errors.len()
+    }
+
     /// What had been printed.
     pub fn output(&self) -> &[u8] {
         &self.0.output
@@ -54,10 +61,30 @@ impl std::fmt::Debug for Snapshot {
     }
 }
 
-impl<C> Frame<C> {
-    fn with_code<D>(&self, code: D) -> Frame<D> {
+/// A `Frame` that owns its code.
+pub struct SavedFrame {
+    pub code: Arc<Code>,
+    /// The instruction to run next. In a caller, that is the one after the call.
+    pub pc: usize,
+    /// The caller's register for the result.
+    pub result: Reg,
+    pub first_object: usize,
+    base: usize,
+    uses_result: bool,
+}
+
+impl Frame<'_> {
+    fn save(&self) -> SavedFrame {
         let Frame { pc, base, first_object, result, uses_result, .. } = *self;
-        Frame { code, pc, base, first_object, result, uses_result }
+        SavedFrame { code: self.code.clone(), pc, base, first_object, result, uses_result }
+    }
+}
+
+impl SavedFrame {
+    fn restore(&self) -> Frame<'_> {
+        let SavedFrame { ref code, pc, base, first_object, result, uses_result } = *self;
+        let (link, context) = Default::default();
+        Frame { code, pc, base, first_object, result, uses_result, link, context }
     }
 }
 
@@ -67,15 +94,14 @@ impl Run<'_> {
     ///
     /// A site on memory reports each scalar within one instruction: take its snapshot at the first.
     pub fn snapshot(&self) -> Snapshot {
-        let mut frames: Vec<_> =
-            self.frames.iter().map(|frame| frame.with_code(frame.code.clone())).collect();
+        let mut frames: Vec<_> = self.frames.iter().map(Frame::save).collect();
         if let Some(running) = frames.last_mut() {
             running.pc -= 1;
         }
         let taken = self.inputs_taken.iter().map(|(&name, &count)| (name.to_owned(), count));
         Snapshot(Arc::new(State {
             memory: self.machine.memory.save(),
-            registers: self.machine.registers.clone(),
+            registers: self.machine.registers[..self.frames.last().map_or(0, Frame::top)].to_vec(),
             stack_objects: self.machine.stack_objects.clone(),
             output: self.machine.output.clone(),
             errors: self.machine.errors.clone(),
@@ -114,12 +140,13 @@ impl Machine {
             return self.run(executable, image, case, mode, watch);
         }
         self.memory.restore(&state.memory);
-        self.registers.clone_from(&state.registers);
         self.stack_objects.clone_from(&state.stack_objects);
         self.output.clone_from(&state.output);
         self.errors.clone_from(&state.errors);
         let mut run = Run::new(self, executable, image, case, mode);
-        run.frames.extend(state.frames.iter().map(|frame| frame.with_code(&frame.code)));
+        run.make_room(state.registers.len());
+        run.machine.registers[..state.registers.len()].copy_from_slice(&state.registers);
+        run.frames.extend(state.frames.iter().map(SavedFrame::restore));
         run.landings.clone_from(&state.landings);
         run.referee.clone_from(&state.referee);
         (run.is_exiting, run.steps, run.stream) = (state.is_exiting, state.steps, state.stream);

@@ -1,19 +1,16 @@
-//! The interpreter's instruction loop.
+//! What each instruction does. The fast code leaves to this whatever fails or is watched.
 
 use std::cell::RefCell;
-use std::sync::Arc;
 
-use bugassist_c::tree::FunctionId;
 use bugassist_logic::mask;
 
 use crate::faults::Stop;
 use crate::memory::Owner;
 use crate::outcome::FaultKind;
-use crate::{Frame, LoopId, Printing, Run, Watch};
-use bugassist_ir::code::{Callee, Code, Input, Instr, Operand, Reg};
+use crate::{LoopId, Printing, Run, Watch};
+use bugassist_ir::code::{Code, Input, Instr, Operand, Reg};
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::component::SiteId;
-use bugassist_ir::native::Native;
 use bugassist_ir::pointer::{self, ObjectId};
 use bugassist_ir::shape::Shape;
 
@@ -27,15 +24,19 @@ fn read(registers: &[u64], code: &Code, operand: Operand) -> u64 {
 
 impl<'a> Run<'a> {
     pub(crate) fn execute(&mut self, watch: &mut dyn Watch) -> Stop {
-        let wants_accesses = watch.wants_accesses();
+        self.heed(watch);
         loop {
-            let instr = self.run_simple(wants_accesses);
-            self.steps_before = self.steps - 1;
-            let stepped = if wants_accesses {
-                self.step_with_accesses(instr, watch)
-            } else {
-                self.step(instr, watch)
-            };
+            let stepped = self.run_fast().and_then(|()| {
+                let frame = self.frame_mut();
+                let instr = frame.code.instrs[frame.pc];
+                frame.pc += 1;
+                (self.steps_before, self.steps) = (self.steps, self.steps + 1);
+                if self.fast.wishes.traces {
+                    self.step_with_accesses(instr, watch)
+                } else {
+                    self.step(instr, watch)
+                }
+            });
             match stepped {
                 Ok(()) if watch.is_done() => return self.limit(FaultKind::Interrupted),
                 Ok(()) => {}
@@ -57,7 +58,7 @@ impl<'a> Run<'a> {
     fn step_with_accesses(&mut self, instr: Instr, watch: &mut dyn Watch) -> Result<(), Stop> {
         // What a watch reads while it is called is no access of the program's.
         let calls_watch = match instr {
-            Instr::Call { call, .. } => self.native_at(call).is_none(),
+            Instr::Call { call, .. } => self.calls_user(call),
             _ => instr.is_report() || matches!(instr, Instr::Return { .. }),
         };
         self.machine.memory.journal = (!calls_watch).then(RefCell::default);
@@ -69,91 +70,24 @@ impl<'a> Run<'a> {
         stepped
     }
 
-    fn native_at(&self, call: u32) -> Option<Native> {
-        let function = pointer::function(self.get(self.frame().code.calls[call as usize].callee))?;
-        match self.image.functions.get(function.0 as usize)? {
-            Callee::Native(native) => Some(*native),
-            _ => None,
-        }
-    }
-
     /// The component in which a check has just failed. A probe also answers for what it calls.
     #[cold]
     fn answerable(&self) -> Option<ComponentId> {
-        let probe = Some(ComponentId::PROBE);
-        let is_probing = self.frames.iter().any(|frame| frame.origin().component == probe);
-        if is_probing { probe } else { self.frame().origin().component }
+        if self.context().is_probing {
+            Some(ComponentId::PROBE)
+        } else {
+            self.frame().origin().component
+        }
     }
 
-    /// Runs the instructions that need only registers and memory, for as long as they succeed.
-    /// Returns the first other one.
+    /// Whether the watch wants the report of the running instruction.
     #[inline(always)]
-    fn run_simple(&mut self, wants_accesses: bool) -> Instr {
-        let frame = self.frames.last_mut().expect("a function is running");
-        let (code, mut pc, mut steps) = (&**frame.code, frame.pc, self.steps);
-        let (instrs, next_poll) = (code.instrs.as_slice(), self.next_poll);
-        let (registers, memory) =
-            (&mut self.machine.registers[frame.base..], &mut self.machine.memory);
-        let other = loop {
-            let instr = &instrs[pc];
-            pc += 1;
-            steps += 1;
-            match *instr {
-                Instr::Move { to, from } => registers[to.0 as usize] = read(registers, code, from),
-                Instr::Binary { op, width, to, a, b } => {
-                    registers[to.0 as usize] =
-                        op.apply(width, read(registers, code, a), read(registers, code, b));
-                }
-                Instr::Convert { conversion, from_width, to_width, to, a } => {
-                    registers[to.0 as usize] =
-                        conversion.apply(from_width, to_width, read(registers, code, a));
-                }
-                Instr::PointerAdd { to, pointer, index, scale } => {
-                    let bytes =
-                        read(registers, code, index).wrapping_mul(read(registers, code, scale));
-                    registers[to.0 as usize] = pointer::add(read(registers, code, pointer), bytes);
-                }
-                Instr::Branch { op, width, when, a, b, target } => {
-                    if (op.apply(width, read(registers, code, a), read(registers, code, b)) != 0)
-                        == when
-                    {
-                        pc = target as usize;
-                    }
-                }
-                Instr::Jump { target } if steps <= next_poll => pc = target as usize,
-                Instr::Load { bytes, to, address, .. } if !wants_accesses => {
-                    match memory.load(read(registers, code, address), bytes) {
-                        Ok((value, false)) => registers[to.0 as usize] = value,
-                        _ => break *instr,
-                    }
-                }
-                Instr::Store { bytes, address, value } if !wants_accesses => {
-                    if memory
-                        .store(read(registers, code, address), bytes, read(registers, code, value))
-                        .is_err()
-                    {
-                        break *instr;
-                    }
-                }
-                Instr::CheckIndex { index, length }
-                    if read(registers, code, index) < length.into() => {}
-                Instr::WarnUnless { condition, .. } if read(registers, code, condition) != 0 => {}
-                Instr::Scope { address, is_open } => {
-                    memory.set_scope(read(registers, code, address), is_open)
-                }
-                _ => break *instr,
-            }
-        };
-        (frame.pc, self.steps) = (pc, steps);
-        other
-    }
-
-    pub(crate) fn frame(&self) -> &Frame<&'a Arc<Code>> {
-        &self.frames[self.frames.len() - 1]
+    fn is_heard(&self) -> bool {
+        self.fast.wishes.interest.includes(self.frame().origin().component)
     }
 
     #[inline(always)]
-    fn get(&self, operand: Operand) -> u64 {
+    pub(crate) fn get(&self, operand: Operand) -> u64 {
         let frame = self.frame();
         read(&self.machine.registers[frame.base..], frame.code, operand)
     }
@@ -168,12 +102,22 @@ impl<'a> Run<'a> {
     fn step(&mut self, instr: Instr, watch: &mut dyn Watch) -> Result<(), Stop> {
         let code = self.frame().code;
         match instr {
-            Instr::Move { .. }
-            | Instr::Binary { .. }
-            | Instr::Convert { .. }
-            | Instr::PointerAdd { .. }
-            | Instr::Scope { .. }
-            | Instr::Branch { .. } => unreachable!("run_simple runs these"),
+            Instr::Move { to, from } => self.set(to, self.get(from)),
+            Instr::Binary { op, width, to, a, b } => {
+                self.set(to, op.apply(width, self.get(a), self.get(b)))
+            }
+            Instr::Convert { conversion, from_width, to_width, to, a } => {
+                self.set(to, conversion.apply(from_width, to_width, self.get(a)))
+            }
+            Instr::PointerAdd { to, pointer, index, scale } => {
+                let bytes = self.get(index).wrapping_mul(self.get(scale));
+                self.set(to, pointer::add(self.get(pointer), bytes));
+            }
+            Instr::Branch { op, width, when, a, b, target } => {
+                if (op.apply(width, self.get(a), self.get(b)) != 0) == when {
+                    self.go_to(target);
+                }
+            }
             Instr::Jump { target } => {
                 self.poll()?;
                 self.go_to(target);
@@ -197,42 +141,13 @@ impl<'a> Run<'a> {
                     .store(address, bytes, value)
                     .map_err(|access| self.bad_access(access))?;
             }
-            Instr::Copy { to, from, size } => {
-                self.copy(self.get(to), self.get(from), size.into())?
-            }
-            Instr::Zero { address, size } => self.fill(self.get(address), 0, size.into())?,
-            Instr::Allocate { to, size, local } => {
-                let owner =
-                    local.map_or(Owner::Scratch, |local| Owner::Local(code.function, local));
-                let address = self.allocate(self.get(size), owner, local.is_none())?;
-                self.machine.stack_objects.push(ObjectId::of(address));
-                self.set(to, address);
-            }
-            Instr::Release { address } => {
-                let (id, first) = (ObjectId::of(self.get(address)), self.frame().first_object);
-                if let Some(index) =
-                    self.machine.stack_objects[first..].iter().rposition(|&object| object == id)
-                {
-                    self.machine.stack_objects.remove(first + index);
-                    self.machine.memory.release(id);
-                }
-            }
-            Instr::ReleaseScratch => {
-                while self.machine.stack_objects.len() > self.frame().first_object
-                    && let Some(&id) = self.machine.stack_objects.last()
-                    && self
-                        .machine
-                        .memory
-                        .object(id.at(0))
-                        .is_some_and(|object| object.owner == Owner::Scratch)
-                {
-                    self.machine.stack_objects.pop();
-                    self.machine.memory.release(id);
-                }
-            }
-            Instr::Declare { address, input } => {
-                self.declare(self.get(address), input.map(|input| &*code.inputs[input as usize]))
-            }
+            Instr::Copy { .. }
+            | Instr::Zero { .. }
+            | Instr::Allocate { .. }
+            | Instr::Release { .. }
+            | Instr::ReleaseScratch
+            | Instr::Scope { .. }
+            | Instr::Declare { .. } => self.step_on_objects(instr)?,
             Instr::Input { to, input } => {
                 let value = self.next_input(&code.inputs[input as usize]).unwrap_or(0);
                 self.set(to, value);
@@ -249,7 +164,9 @@ impl<'a> Run<'a> {
                 }
             }
             Instr::CheckIndex { index, length } => {
-                return Err(self.bad_index(self.get(index) as i64, length));
+                if self.get(index) >= length.into() {
+                    return Err(self.bad_index(self.get(index) as i64, length));
+                }
             }
             Instr::CheckDivision { width, signed, a, b } => {
                 let (a, b) = (self.get(a), self.get(b));
@@ -269,25 +186,37 @@ impl<'a> Run<'a> {
             Instr::Refuse { message } => {
                 return Err(self.fatal(FaultKind::Unsupported, &code.messages[message as usize]));
             }
-            Instr::WarnUnless { message, .. } => {
-                self.warn(|_| (code.messages[message as usize].clone(), None))
+            Instr::WarnUnless { condition, message } => {
+                if self.get(condition) == 0 {
+                    self.warn(|_| (code.messages[message as usize].clone(), None));
+                }
             }
             Instr::Call { to, call } => self.call(to, call, watch)?,
             Instr::Return { value, missing } => {
                 self.pop_frame(self.get(value), missing)?;
-                if code.is_user && watch.wants_calls() {
+                if code.is_user && self.fast.wishes.calls {
                     watch.returned(code.function, self);
                 }
             }
             Instr::Enter { component } => {
                 self.steps -= 1;
-                watch.enter(component, self);
+                if self.fast.wishes.covers {
+                    self.machine.covered[component.0 as usize] = true;
+                }
+                if self.is_heard() {
+                    watch.enter(component, self);
+                }
             }
             Instr::Iterate { counter } => {
                 let count = self.get(counter.into()) + 1;
                 self.set(counter, count);
-                watch.iterate(LoopId(code.function, counter.0), count, self);
+                if self.fast.wishes.iterates {
+                    watch.iterate(LoopId(code.function, counter.0), count, self);
+                }
             }
+            Instr::Relax { to, from, .. } if !self.is_heard() => self.set(to, self.get(from)),
+            Instr::RelaxMemory { .. } | Instr::RelaxPosition { .. } | Instr::Output { .. }
+                if !self.is_heard() => {}
             Instr::Relax { to, from, site } => {
                 let value = watch.value(site, self.get(from), self);
                 self.set(to, value);
@@ -328,9 +257,53 @@ impl<'a> Run<'a> {
         Ok(())
     }
 
-    pub(crate) fn go_to(&mut self, target: u32) {
-        let last = self.frames.len() - 1;
-        self.frames[last].pc = target as usize;
+    /// The instructions that make, end and clear objects.
+    #[inline(always)]
+    pub(crate) fn step_on_objects(&mut self, instr: Instr) -> Result<(), Stop> {
+        let code = self.frame().code;
+        match instr {
+            Instr::Copy { to, from, size } => {
+                self.copy(self.get(to), self.get(from), size.into())?
+            }
+            Instr::Zero { address, size } => self.fill(self.get(address), 0, size.into())?,
+            Instr::Allocate { to, size, local } => {
+                let owner =
+                    local.map_or(Owner::Scratch, |local| Owner::Local(code.function, local));
+                let address = self.allocate(self.get(size), owner, local.is_none())?;
+                self.machine.stack_objects.push(ObjectId::of(address));
+                self.set(to, address);
+            }
+            Instr::Release { address } => {
+                let (id, first) = (ObjectId::of(self.get(address)), self.frame().first_object);
+                if let Some(index) =
+                    self.machine.stack_objects[first..].iter().rposition(|&object| object == id)
+                {
+                    self.machine.stack_objects.remove(first + index);
+                    self.machine.memory.release(id);
+                }
+            }
+            Instr::ReleaseScratch => {
+                while self.machine.stack_objects.len() > self.frame().first_object
+                    && let Some(&id) = self.machine.stack_objects.last()
+                    && self
+                        .machine
+                        .memory
+                        .object(id.at(0))
+                        .is_some_and(|object| object.owner == Owner::Scratch)
+                {
+                    self.machine.stack_objects.pop();
+                    self.machine.memory.release(id);
+                }
+            }
+            Instr::Declare { address, input } => {
+                self.declare(self.get(address), input.map(|input| &*code.inputs[input as usize]))
+            }
+            Instr::Scope { address, is_open } => {
+                self.machine.memory.set_scope(self.get(address), is_open)
+            }
+            _ => unreachable!("{instr:?} is for `step`"),
+        }
+        Ok(())
     }
 
     /// False if there is no such scalar.
@@ -355,8 +328,7 @@ impl<'a> Run<'a> {
     }
 
     fn declare(&mut self, address: u64, input: Option<&'a Input>) {
-        self.machine.memory.forget(address);
-        let size = self.machine.memory.object(address).map_or(0, |object| u64::from(object.size));
+        let size = self.machine.memory.forget(address);
         self.steps += size / Self::BYTES_PER_STEP;
         let Some(input) =
             input.filter(|input| input.is_function || self.case.inputs.contains_key(&input.name))
@@ -368,97 +340,6 @@ impl<'a> Run<'a> {
                 break;
             };
             let _ = self.machine.memory.store(pointer::add(address, offset), shape.bytes(), value);
-        }
-    }
-
-    #[inline(always)]
-    fn call(&mut self, to: Reg, call: u32, watch: &mut dyn Watch) -> Result<(), Stop> {
-        let (code, caller_base) = (self.frame().code, self.frame().base);
-        let site = &code.calls[call as usize];
-        let target = self.get(site.callee);
-        let Some(function) =
-            pointer::function(target).filter(|id| (id.0 as usize) < self.image.functions.len())
-        else {
-            let kind = if target == 0 { FaultKind::NullPointer } else { FaultKind::InvalidPointer };
-            return Err(self.fatal(kind, "call through a pointer that names no function"));
-        };
-        if let Callee::Native(native) = self.image.functions[function.0 as usize] {
-            let arguments = std::array::from_fn(|index| {
-                site.arguments
-                    .get(Reg::FIRST_LOCAL as usize + index)
-                    .map_or(0, |&argument| self.get(argument))
-            });
-            self.poll()?;
-            if let Native::Control(control) = native {
-                return self.control(control, arguments, to, watch);
-            }
-            let result = self.native(native, arguments)?;
-            self.set(to, result);
-            return Ok(());
-        }
-        if watch.wants_calls()
-            && matches!(&self.image.functions[function.0 as usize], Callee::Code(code) if code.is_user)
-        {
-            watch.call(function, self);
-        }
-        let registers = &mut self.machine.registers;
-        let base = registers.len();
-        for &argument in &site.arguments {
-            registers.push(read(&registers[caller_base..], code, argument));
-        }
-        self.push_frame(function, base, to, site.uses_result)
-    }
-
-    /// The arguments already stand in the registers from `base` on.
-    #[inline(always)]
-    pub(crate) fn push_frame(
-        &mut self,
-        function: FunctionId,
-        base: usize,
-        result: Reg,
-        uses_result: bool,
-    ) -> Result<(), Stop> {
-        let Callee::Code(code) = &self.image.functions[function.0 as usize] else {
-            return Err(self.missing(function));
-        };
-        if self.frames.len() >= self.executable.settings.limits.depth as usize {
-            return Err(self.limit(FaultKind::DepthLimit));
-        }
-        self.poll()?;
-        self.machine.registers.truncate(base + code.argument_count as usize);
-        self.machine.registers.resize(base + code.register_count as usize, 0);
-        let first_object = self.machine.stack_objects.len();
-        self.frames.push(Frame { code, pc: 0, base, first_object, result, uses_result });
-        Ok(())
-    }
-
-    #[inline(always)]
-    fn pop_frame(&mut self, value: u64, missing: bool) -> Result<(), Stop> {
-        if self.frames.len() == 1 {
-            return Err(Stop::Returned(value));
-        }
-        let Frame { code, result, uses_result, .. } = self.leave_frame();
-        if missing && uses_result {
-            self.warn_no_result(code.function);
-        }
-        self.set(result, value);
-        Ok(())
-    }
-
-    #[inline(always)]
-    pub(crate) fn leave_frame(&mut self) -> Frame<&'a Arc<Code>> {
-        let frame = *self.frame();
-        self.frames.pop();
-        self.landings.leave(self.frames.len());
-        self.release_from(frame.first_object);
-        self.machine.registers.truncate(frame.base);
-        frame
-    }
-
-    #[inline(always)]
-    pub(crate) fn release_from(&mut self, first_object: usize) {
-        for id in self.machine.stack_objects.drain(first_object..) {
-            self.machine.memory.release(id);
         }
     }
 }

@@ -22,6 +22,17 @@ pub enum Printing<'a> {
 /// Only code of a watched image reports components, loops and sites. Any code reports calls and
 /// accesses to a watch that wants them.
 pub trait Watch {
+    /// The only components whose `enter`, `value` and `output` it wants, and that it may relax. The
+    /// others run as fast as plain code. `None` is all. This and each `wants_` are asked at the start.
+    fn components(&self) -> Option<&[ComponentId]> {
+        None
+    }
+
+    /// Whether to fill `Machine::covered`, which costs far less than `enter`.
+    fn wants_coverage(&self) -> bool {
+        false
+    }
+
     /// A failed check inside a relaxed component does not end the run.
     fn is_relaxed(&self, _component: ComponentId) -> bool {
         false
@@ -33,6 +44,11 @@ pub trait Watch {
     }
 
     fn enter(&mut self, _component: ComponentId, _run: &Run) {}
+
+    /// Whether to call `iterate`.
+    fn wants_loops(&self) -> bool {
+        false
+    }
 
     fn iterate(&mut self, _id: LoopId, _count: u64, _run: &Run) {}
 
@@ -79,7 +95,11 @@ pub trait Watch {
 /// Watches nothing.
 pub struct Unwatched;
 
-impl Watch for Unwatched {}
+impl Watch for Unwatched {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+}
 
 impl Run<'_> {
     pub fn steps(&self) -> u64 {
@@ -126,10 +146,7 @@ impl Run<'_> {
 
     /// The iteration of the innermost running loop in watched code, counted from 1.
     pub fn iteration(&self) -> Option<u32> {
-        self.frames.iter().rev().find_map(|frame| {
-            let counter = frame.origin().counter?;
-            Some(self.machine.registers[frame.base + counter.0 as usize] as u32)
-        })
+        self.context().iteration
     }
 
     /// The user's frames, innermost first. A runaway recursion shows only its two ends.

@@ -58,6 +58,10 @@ impl<'a> Replay<'a> {
 }
 
 impl Watch for Replay<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&self.witness.relaxed)
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.witness.relaxes(component)
     }

@@ -81,8 +81,62 @@ fn a_resumed_run_ends_as_a_straight_one() {
     for seed in seeds(0..12) {
         assert_resumes_alike(&compile(&generator::program(seed)), seed, &format!("seed {seed}"));
     }
-    for name in ["heap", "jumps", "exit_handlers", "block_lifetimes", "variable_arrays", "files"] {
+    for name in [
+        "heap",
+        "jumps",
+        "exit_handlers",
+        "block_lifetimes",
+        "variable_arrays",
+        "files",
+        "large_objects",
+    ] {
         assert_resumes_alike(&load(&checkout(&format!("tests/c/{name}.c"))), 0, name);
+    }
+}
+
+/// Each way of watching has code of its own. With `traces`, every access is made the slow way.
+struct Listener {
+    components: Option<Vec<ComponentId>>,
+    traces: bool,
+    entered: Vec<bool>,
+}
+
+impl Watch for Listener {
+    fn components(&self) -> Option<&[ComponentId]> {
+        self.components.as_deref()
+    }
+
+    fn wants_coverage(&self) -> bool {
+        true
+    }
+
+    fn wants_accesses(&self) -> bool {
+        self.traces
+    }
+
+    fn enter(&mut self, component: ComponentId, _: &Run) {
+        self.entered[component.0 as usize] = true;
+    }
+}
+
+#[test]
+fn a_run_is_the_same_whatever_is_watched() {
+    for seed in seeds(20..32) {
+        let executable = compile(&generator::program(seed));
+        let (count, mode) = (executable.components.len(), Mode::full(&executable));
+        let run = |components, traces| {
+            let mut machine = Machine::default();
+            let mut listener = Listener { components, traces, entered: vec![false; count] };
+            let (image, case) = (&executable.watched, Case::default());
+            let outcome = machine.run(&executable, image, &case, mode, &mut listener);
+            ((outcome, machine.output().to_vec(), machine.covered().to_vec()), listener.entered)
+        };
+        let (slow, entered) = run(None, true);
+        assert_eq!(slow.2, entered, "seed {seed}");
+        assert_eq!(run(Some(Vec::new()), false), (slow.clone(), vec![false; count]), "seed {seed}");
+        let odd = (1..count as u32).step_by(2).map(ComponentId).collect();
+        let entered_odd = entered.iter().zip(0..).map(|(&is, id)| is && id % 2 == 1).collect();
+        assert_eq!(run(Some(odd), false), (slow, entered_odd), "seed {seed}");
     }
 }
 

@@ -133,6 +133,7 @@ pub(crate) fn generate(
         argument_count: Reg::FIRST_LOCAL + body.parameter_count as u32,
         counters: counters.clone(),
         in_memory: storage.in_memory.clone(),
+        routines: Default::default(),
     };
     let mut generator = Generator {
         context,

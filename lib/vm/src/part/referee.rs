@@ -19,6 +19,8 @@ pub(crate) struct Referee {
     scopes: Option<Scopes>,
     has_begun: bool,
     failures: u32,
+    /// Of a run that goes on after it.
+    pub first_failure: Option<Box<Fault>>,
     /// The goal's scope has been closed.
     is_past: bool,
 }
@@ -55,7 +57,6 @@ impl Run<'_> {
             (self.mode.max_steps, self.progress) = (steps, Progress::new(None));
             self.schedule_poll();
         }
-        let mut first_failure = None;
         loop {
             let is_early = self.lead_in().is_some();
             let stop = if is_early { self.execute(&mut Unwatched) } else { self.execute(watch) };
@@ -66,14 +67,12 @@ impl Run<'_> {
                     self.close_scopes(Some((kind, level)));
                     match kind {
                         _ if self.referee.is_past => Some(self.past_scope()),
-                        Mark::Pass | Mark::Fail => {
-                            self.decide(kind, number, &mut first_failure, watch)
-                        }
+                        Mark::Pass | Mark::Fail => self.decide(kind, number, watch),
                         _ => self.arrive((kind, number, level), own_limit, is_resumed, watch),
                     }
                 }
                 Stop::Check(fault) | Stop::Fatal(fault) if self.goes_on() => {
-                    self.recover(fault, &mut first_failure, watch)
+                    self.recover(fault, watch)
                 }
                 stop => Some(self.at_end(stop)),
             };
@@ -83,10 +82,10 @@ impl Run<'_> {
             self.mode.max_steps = own_limit;
             let is_cut =
                 matches!(&stop, Stop::Fatal(fault) if fault.kind == FaultKind::Interrupted);
-            return match first_failure {
-                Some(fault) if !is_cut => Stop::Fatal(fault),
-                _ => stop,
-            };
+            if is_cut {
+                self.referee.first_failure = None;
+            }
+            return stop;
         }
     }
 
@@ -165,13 +164,7 @@ impl Run<'_> {
         }
     }
 
-    fn decide(
-        &mut self,
-        kind: Mark,
-        number: u32,
-        first_failure: &mut Option<Box<Fault>>,
-        watch: &mut dyn Watch,
-    ) -> Option<Stop> {
+    fn decide(&mut self, kind: Mark, number: u32, watch: &mut dyn Watch) -> Option<Stop> {
         let case = self.case;
         let (height, scope) = (self.scopes().height(), self.scopes().top());
         let (open, has_passed) = (scope.open.take(), kind == Mark::Pass);
@@ -211,18 +204,14 @@ impl Run<'_> {
             return Some(Stop::Fatal(fault()));
         }
         if self.goal() == Some(Goal::Whole) {
-            first_failure.get_or_insert_with(fault);
+            self.referee.first_failure =
+                self.referee.first_failure.clone().or_else(|| Some(fault()));
         }
         None
     }
 
     /// Gives up the test function that crashed, and lets its caller go on.
-    fn recover(
-        &mut self,
-        fault: Box<Fault>,
-        first_failure: &mut Option<Box<Fault>>,
-        watch: &mut dyn Watch,
-    ) -> Option<Stop> {
+    fn recover(&mut self, fault: Box<Fault>, watch: &mut dyn Watch) -> Option<Stop> {
         if fault.kind == FaultKind::Interrupted {
             return Some(Stop::Fatal(fault));
         }
@@ -232,7 +221,7 @@ impl Run<'_> {
         if self.lead_in().is_none() {
             let verdict = Verdict::Crashed(&fault);
             watch.checked(&Decision { key, scope, height, check: None, verdict }, self);
-            first_failure.get_or_insert_with(|| fault.clone());
+            self.referee.first_failure.get_or_insert_with(|| fault.clone());
         }
         self.referee.failures += 1;
         let is_spent = fault.kind.is_runaway() && fault.kind != FaultKind::DepthLimit;
@@ -246,7 +235,7 @@ impl Run<'_> {
 
     /// Leaves all but the first `depth` frames, as if the call had returned 0.
     fn abandon(&mut self, depth: usize, watch: &mut dyn Watch) {
-        let outermost = self.frames[depth];
+        let outermost = self.frames[depth].clone();
         self.unwind(depth, watch);
         self.release_from(outermost.first_object.min(self.machine.stack_objects.len()));
         self.set(outermost.result, 0);
