@@ -33,7 +33,9 @@ impl Bundle {
         let spellings: [fn(&Path) -> PathBuf; 3] = [Path::to_owned, without_dots, identity];
         spellings.into_iter().find_map(|spell| {
             let wanted = spell(path);
-            self.files.iter().find(|file| spell(&file.path) == wanted)
+            let mut namesakes =
+                self.files.iter().filter(|it| it.path.file_name() == wanted.file_name());
+            namesakes.find(|file| spell(&file.path) == wanted)
         })
     }
 }

@@ -22,7 +22,7 @@ struct Entry {
     command: Option<String>,
 }
 
-pub(crate) struct Database<'a> {
+pub struct Database<'a> {
     path: PathBuf,
     confine: Option<&'a Path>,
     /// With `directory` and `file` resolved, so that they can be opened from the current folder.

@@ -1,6 +1,7 @@
 //! BugAssist's C front end: from source files to a typed tree.
 
 mod bundle;
+mod compile;
 mod compile_commands;
 mod decode;
 mod describe;
@@ -18,10 +19,12 @@ mod visit;
 pub mod x87;
 
 pub use bundle::Bundle;
+pub use compile::compile;
+#[cfg(feature = "fuzzing")]
+pub use compile::compile_preprocessed;
+pub use compile_commands::Database;
 pub use decode::{decode, encode};
 pub use flags::{CommandLine, Flags};
-pub use lower::compile;
-#[cfg(feature = "fuzzing")]
-pub use lower::compile_preprocessed;
 pub use options::{Compilation, Limits, Options, Stop};
+pub use paths::shortened;
 pub use read::has_legacy_literal;

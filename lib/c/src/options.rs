@@ -30,6 +30,8 @@ pub struct Options {
     /// Stands in for the file system: nothing else is read but the system's headers.
     pub bundle: Option<Bundle>,
     pub limits: Limits,
+    /// How many threads may read units. By default, one for each core.
+    pub jobs: Option<usize>,
     pub stop: Stop,
 }
 

@@ -44,7 +44,7 @@ pub(crate) fn normalized(path: &Path) -> PathBuf {
 }
 
 /// Relative to the current folder if it lies within it, as reports and patches want it.
-pub(crate) fn shortened(path: &Path) -> PathBuf {
+pub fn shortened(path: &Path) -> PathBuf {
     match identity(path).strip_prefix(identity(Path::new("."))) {
         Ok(inside) => inside.to_owned(),
         Err(_) => normalized(path),

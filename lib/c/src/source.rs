@@ -32,6 +32,16 @@ pub struct BodyPlace {
 impl BodyPlace {
     const EXACT: u16 = 1;
     const SMALL: u16 = 2;
+
+    /// None if the range does not fit.
+    pub(crate) fn new(span: Span, is_small: bool) -> BodyPlace {
+        let marks = (u16::from(span.exact) * Self::EXACT) | (u16::from(is_small) * Self::SMALL);
+        let length = span.end.checked_sub(span.start).and_then(|it| u16::try_from(it).ok());
+        let file = span.file.0.checked_mul(4).and_then(|it| u16::try_from(it).ok());
+        let place =
+            |(length, file)| BodyPlace { start: span.start, length, marked_file: file | marks };
+        length.zip(file).map(place).unwrap_or_default()
+    }
 }
 
 impl Span {
@@ -52,6 +62,13 @@ impl Span {
         let (file, exact) = (marked_file >> 2, marked_file & BodyPlace::EXACT != 0);
         (length > 0)
             .then(|| Span::new(FileId(file.into()), start, start + u32::from(length), exact))
+    }
+
+    /// With `files[n]` for each file `n`.
+    pub(crate) fn renumbered(self, files: &[FileId]) -> Span {
+        let moved = |span: Span| Span { file: files[span.file.0 as usize], ..span };
+        let body = self.in_any_body().map(|it| BodyPlace::new(moved(it), self.in_body().is_none()));
+        Span { body: body.unwrap_or_default(), ..moved(self) }
     }
 
     pub fn contains(self, inner: Span) -> bool {
@@ -126,6 +143,12 @@ impl SourceFile {
         start.copied().unwrap_or(self.text.len() as u32)
     }
 
+    pub(crate) fn error(&self, offset: u32, message: impl Into<String>) -> Error {
+        let (path, line, column) = (self.path.clone(), self.line(offset), self.column(offset));
+        let place = ErrorPlace { path, line, column, line_text: self.line_text(line).to_owned() };
+        Error { message: message.into(), place: Some(place) }
+    }
+
     /// Without its line end.
     pub fn line_text(&self, line: u32) -> &str {
         let range = self.line_start(line) as usize..self.line_start(line + 1) as usize;
@@ -171,15 +194,7 @@ impl Sources {
 
     /// An error that shows `span`.
     pub fn error(&self, span: Span, message: impl Into<String>) -> Error {
-        let file = self.file(span.file);
-        let line = file.line(span.start);
-        let place = ErrorPlace {
-            path: file.path.clone(),
-            line,
-            column: file.column(span.start),
-            line_text: file.line_text(line).to_owned(),
-        };
-        Error { message: message.into(), place: Some(place) }
+        self.file(span.file).error(span.start, message)
     }
 }
 
@@ -208,6 +223,14 @@ impl Error {
 
     pub(crate) fn stopped() -> Error {
         Error::new(Error::STOPPED)
+    }
+
+    /// With what may explain it.
+    pub(crate) fn with_notes(mut self, notes: &[String]) -> Error {
+        if !self.is_stopped() {
+            self.message.extend(notes.iter().map(|note| format!("; {note}")));
+        }
+        self
     }
 
     /// Nothing is known to be wrong with the program: `Options::stop` said to give up.

@@ -44,6 +44,25 @@ pub(crate) fn wrapped(
             all.push(argument);
         }
     }
+    // The tools apply `-U` after `-D`, wherever it stands. To gcc a later `-D` wins.
+    let mut index = 0;
+    while index < all.len() {
+        let name = macro_name(&all[index..], "-U");
+        if name.is_some() && (index..all.len()).any(|it| macro_name(&all[it..], "-D") == name) {
+            all.drain(index..=index + usize::from(all[index] == "-U"));
+        } else {
+            index += 1;
+        }
+    }
     all.extend(arguments);
     all
+}
+
+/// The macro that `flag` names, if `arguments` start with that flag.
+fn macro_name<'a>(arguments: &'a [OsString], flag: &str) -> Option<&'a str> {
+    let value = match arguments[0].to_str()?.strip_prefix(flag)? {
+        "" => arguments.get(1)?.to_str()?,
+        joined => joined,
+    };
+    value.split(['=', '(']).next()
 }

@@ -71,7 +71,7 @@ impl Standard {
         Some(Standard { edition, is_strict: strict.is_some() })
     }
 
-    pub fn flag(self) -> String {
+    fn flag(self) -> String {
         let year = ["89", "199409", "99", "11", "17", "2x"][self.edition as usize];
         format!("-std={}{year}", if self.is_strict { "c" } else { "gnu" })
     }

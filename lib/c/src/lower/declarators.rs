@@ -43,7 +43,7 @@ impl Declared<'_> {
     }
 }
 
-pub(super) fn declared_name(declarator: &Declarator) -> Option<&str> {
+pub(crate) fn declared_name(declarator: &Declarator) -> Option<&str> {
     match &declarator.kind.node {
         DeclaratorKind::Abstract => None,
         DeclaratorKind::Identifier(name) => Some(&name.node.name),

@@ -4,6 +4,7 @@
 //! only the user's calls. A name gets its id at its first use or definition, never when it is
 //! merely declared, so a header's prototypes leave no trace in the program.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use lang_c::ast::{
@@ -17,7 +18,8 @@ use super::qualifiers::Constness;
 use super::symbols::Symbols;
 use super::{Lowered, Lowerer};
 use crate::library::unit_defining;
-use crate::read::{Unit, read_library_unit};
+use crate::options::Stop;
+use crate::read::{Item, read_library_unit};
 use crate::source::{Sources, Span};
 use crate::tree::{Function, FunctionId, Global, GlobalId, GlobalKind, Program, Written};
 use crate::types::{RecordId, Signature, Type};
@@ -26,13 +28,13 @@ use crate::types::{RecordId, Signature, Type};
 #[derive(Default)]
 pub(super) struct Definitions<'a> {
     pub internal: FxHashSet<&'a str>,
-    external: Vec<&'a str>,
+    pub external: FxHashSet<&'a str>,
 }
 
 impl<'a> Definitions<'a> {
-    pub fn of(unit: &'a Unit) -> Definitions<'a> {
+    pub fn of(items: impl Iterator<Item = &'a Item>) -> Definitions<'a> {
         let mut found = Definitions::default();
-        for item in &unit.ast.0 {
+        for item in items {
             match &item.node {
                 ExternalDeclaration::FunctionDefinition(Node { node: definition, .. }) => {
                     let name = declared_name(&definition.declarator.node);
@@ -53,23 +55,36 @@ impl<'a> Definitions<'a> {
         found
     }
 
+    pub fn defines(&self, name: &str) -> bool {
+        self.internal.contains(name) || self.external.contains(name)
+    }
+
     fn add(&mut self, name: Option<&'a str>, class: Option<&StorageClass>, defines: bool) {
         let Some(name) = name else { return };
         if class == Some(&StorageClass::Static) {
             self.internal.insert(name);
         } else if defines && !self.internal.contains(name) {
-            self.external.push(name);
+            self.external.insert(name);
         }
     }
 }
 
-fn storage_class(specifiers: &[Node<DeclarationSpecifier>]) -> Option<&StorageClass> {
+pub(super) fn storage_class(specifiers: &[Node<DeclarationSpecifier>]) -> Option<&StorageClass> {
     specifiers.iter().find_map(|specifier| match &specifier.node {
         DeclarationSpecifier::StorageClass(class) if class.node != StorageClass::ThreadLocal => {
             Some(&class.node)
         }
         _ => None,
     })
+}
+
+/// What a unit that does not define `name` means by it, under the linker's `--wrap`.
+pub(super) fn wrapped_name<'a>(name: &'a str, wrapped: &FxHashSet<String>) -> Cow<'a, str> {
+    match name.strip_prefix("__real_").filter(|real| wrapped.contains(*real)) {
+        Some(real) => real.into(),
+        None if wrapped.contains(name) => format!("__wrap_{name}").into(),
+        None => name.into(),
+    }
 }
 
 /// A set of names with linkage: the user's external ones, the library's, or one unit's `static` ones.
@@ -100,6 +115,8 @@ pub(super) struct Linker {
     /// Those already listed, since several units may include one header.
     pub enumerators: FxHashSet<Span>,
     pub symbols: Symbols,
+    pub stop: Stop,
+    wrapped: FxHashSet<String>,
     spaces: Vec<Names>,
     user_definitions: FxHashSet<String>,
     /// Names that were used and that the library may define.
@@ -108,12 +125,19 @@ pub(super) struct Linker {
 }
 
 impl Linker {
-    pub fn new(sources: Sources, definitions: &[Definitions]) -> Linker {
+    pub fn new(
+        sources: Sources,
+        definitions: &[Definitions],
+        wrapped: FxHashSet<String>,
+        stop: &Stop,
+    ) -> Linker {
         let external = definitions.iter().flat_map(|unit| &unit.external);
         Linker {
             program: Program { sources, ..Program::default() },
             spaces: vec![Names::default(), Names::default()],
             user_definitions: external.map(|name| name.to_string()).collect(),
+            wrapped,
+            stop: stop.clone(),
             ..Linker::default()
         }
     }
@@ -143,7 +167,7 @@ impl Linker {
         match unit_defining(name) {
             Some((unit_name, text)) if self.loaded_units.insert(unit_name) => {
                 let unit = read_library_unit(unit_name, text, &mut self.program.sources)?;
-                Lowerer::new(self, &unit, Definitions::of(&unit), true).lower_unit()
+                Lowerer::new(self, &unit, Definitions::of(unit.items()), true).lower_unit()
             }
             _ => Ok(()),
         }
@@ -176,7 +200,7 @@ pub(super) fn blank_global(name: &str, kind: GlobalKind, ty: Type, size: u64, at
 
 impl Lowerer<'_> {
     fn space_of(&self, name: &str) -> Space {
-        if self.internal_names.contains(name) {
+        if self.definitions.internal.contains(name) {
             self.own_space
         } else if !self.is_library && self.linker.user_definitions.contains(name) {
             Space::USER
@@ -196,6 +220,9 @@ impl Lowerer<'_> {
         signature: &Arc<Signature>,
         declared_at: NodeSpan,
     ) -> FunctionId {
+        let is_as_written = self.is_library || self.definitions.defines(name);
+        let name =
+            &*if is_as_written { name.into() } else { wrapped_name(name, &self.linker.wrapped) };
         let space = self.space_of(name);
         if let Some(&id) = self.linker.spaces[space.0].functions.get(name) {
             return id;

@@ -17,6 +17,7 @@ mod labels;
 mod layout;
 mod link;
 mod literals;
+mod members;
 mod numeric;
 mod objects;
 mod operators;
@@ -35,70 +36,30 @@ use lang_c::span::Span as NodeSpan;
 use rustc_hash::FxHashSet;
 
 use crate::flags::Dialect;
-use crate::options::{Compilation, Options};
-use crate::read::{Unit, read_unit};
+use crate::options::{Compilation, Stop};
+use crate::read::Unit;
 use crate::source::{Error, Sources, Span};
 use crate::tree::{GlobalId, Program};
 use crate::types::{IntKind, Record, Type};
+pub(crate) use declarators::declared_name;
 use functions::Frame;
 use link::{Definitions, Linker, Space};
+pub(crate) use members::linked_units;
 use scope::Scopes;
 
 type Lowered<T> = Result<T, Error>;
 
-/// Parsing and lowering recurse as deeply as the source nests. Untouched stack costs nothing.
-const STACK_BYTES: usize = 256 << 20;
-
-/// Reads, type-checks and links the files of `options` with the parts of the library that they use.
-pub fn compile(options: &Options) -> Result<Program, Error> {
-    std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let thread =
-            builder.spawn_scoped(scope, || compile_with_retry(options)).map_err(|error| Error {
-                message: format!("cannot start a thread: {error}"),
-                place: None,
-            })?;
-        thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
-
-/// glibc's headers also declare types that no standard asks of them, such as `uint` and `__u_long`.
-/// Ours read those only for a program that fails without them, because that takes time.
-fn compile_with_retry(options: &Options) -> Lowered<Program> {
-    let may_be_type = |word: &str| {
-        word.ends_with("_t")
-            || ["__", "u_", "uint", "ulong", "ushort"].iter().any(|start| word.starts_with(start))
-    };
-    compile_here(options).or_else(|error| {
-        let line = error.place.as_ref().map_or("", |place| &place.line_text);
-        if !line.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').any(may_be_type) {
-            return Err(error);
-        }
-        let mut wider = options.clone();
-        wider.defines.push(crate::library::GLIBC_TYPES.to_owned());
-        compile_here(&wider).map_err(|_| error)
-    })
-}
-
-fn compile_here(options: &Options) -> Lowered<Program> {
-    let mut sources = Sources::default();
-    let compilations = options.compilations(&mut sources.notes)?;
-    let read = |unit| options.stop.check().and_then(|()| read_unit(unit, options, &mut sources));
-    let units = compilations.iter().map(read).collect::<Lowered<Vec<Unit>>>()?;
-    lower(&units, &compilations, sources)
-}
-
-/// For the fuzzer, which tries far more inputs when it starts no preprocessor for each.
-#[cfg(feature = "fuzzing")]
-pub fn compile_preprocessed(text: &str) -> Result<Program, Error> {
-    let mut sources = Sources::default();
-    let unit = crate::read::read_library_unit("preprocessed.c", text, &mut sources)?;
-    lower(&[unit], &[Compilation::default()], sources)
-}
-
-fn lower(units: &[Unit], compilations: &[Compilation], sources: Sources) -> Lowered<Program> {
-    let definitions: Vec<Definitions> = units.iter().map(Definitions::of).collect();
-    let mut linker = Linker::new(sources, &definitions);
+/// `wrapped` are the names of the linker's `--wrap`.
+pub(crate) fn lower(
+    units: &[Unit],
+    compilations: &[&Compilation],
+    wrapped: FxHashSet<String>,
+    sources: Sources,
+    stop: &Stop,
+) -> Lowered<Program> {
+    let definitions: Vec<Definitions> =
+        units.iter().map(|unit| Definitions::of(unit.items())).collect();
+    let mut linker = Linker::new(sources, &definitions, wrapped, stop);
     for ((unit, definitions), how) in units.iter().zip(definitions).zip(compilations) {
         let lowerer = Lowerer::new(&mut linker, unit, definitions, false);
         Lowerer { dialect: how.flags.dialect, is_member: how.is_member, ..lowerer }.lower_unit()?;
@@ -116,7 +77,7 @@ struct Lowerer<'a> {
     dialect: Dialect,
     /// Where this unit's `static` names live.
     own_space: Space,
-    internal_names: FxHashSet<&'a str>,
+    definitions: Definitions<'a>,
     scopes: Scopes<'a>,
     frame: Frame<'a>,
     /// Objects defined with a type that the rest of the unit has yet to complete.
@@ -142,7 +103,7 @@ impl<'a> Lowerer<'a> {
             is_library,
             is_member: false,
             dialect: Dialect::default(),
-            internal_names: definitions.internal,
+            definitions,
             scopes: Scopes::new(),
             frame: Frame::default(),
             incomplete: Vec::new(),
@@ -153,7 +114,8 @@ impl<'a> Lowerer<'a> {
     }
 
     fn lower_unit(mut self) -> Lowered<()> {
-        for item in &self.unit.ast.0 {
+        for item in self.unit.items() {
+            self.linker.stop.check()?;
             match &item.node {
                 ExternalDeclaration::Declaration(declaration) => {
                     self.declaration(&declaration.node, &mut Vec::new())?;

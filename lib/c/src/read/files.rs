@@ -1,154 +1,162 @@
-//! Finds and loads the user's files. Every one of them is read here and none by the preprocessor,
-//! so this is where overlays, encodings, the size limit and confinement apply.
+//! Loads files for one compilation. Every one is read here, so this is where overlays, encodings,
+//! the size limit and confinement apply.
 
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, LazyLock, Mutex, OnceLock};
 
-use super::{Options, embedded_header, preprocessor};
+use rustc_hash::FxHashMap;
+
+use super::text::Text;
 use crate::flags::Flags;
-use crate::paths::{identity, read_regular_file};
-use crate::source::{Encoding, FileId, FileKind, SourceFile, Sources};
+use crate::library::HEADERS;
+use crate::options::Options;
+use crate::paths::{identity, normalized, read_regular_file, without_dots};
+use crate::source::Encoding;
 
-pub(super) enum Header {
-    File(PathBuf, FileKind),
-    /// Left for the preprocessor to find among the embedded headers and the system's.
-    Library,
-    Missing,
+/// Whose file is asked for, which decides where it may lie.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Access {
+    /// The user named it.
+    Named,
+    /// An `#include` of the program did.
+    Included,
+    /// It is looked for among the system's headers.
+    System,
 }
 
-pub(super) struct Files<'a> {
-    options: &'a Options,
-    search_path: Vec<(PathBuf, FileKind)>,
+pub(super) type Request = (PathBuf, Access);
+
+/// `None` if there is no such file, or confinement hides it. The error is a message.
+pub(super) type Opened = Result<Option<Arc<Text>>, String>;
+
+pub(crate) struct Files<'a> {
+    pub options: &'a Options,
     /// The only folders that headers may come from.
     allowed: Option<Vec<PathBuf>>,
+    /// By the identity of the file.
+    overlay: Vec<(PathBuf, &'a String)>,
+    opened: Mutex<FxHashMap<Request, Opened>>,
 }
 
 impl<'a> Files<'a> {
-    pub fn wants_glibc_types(&self) -> bool {
-        self.options.defines.iter().any(|name| name == crate::library::GLIBC_TYPES)
+    /// A database or a build may come with the program, so only the folders of `own` are allowed.
+    pub fn new(options: &'a Options, own: &Flags) -> Files<'a> {
+        let named = || own.dirs().chain(&own.forced_files).chain(&own.macro_files);
+        let allowed = (options.confine.as_ref())
+            .map(|folder| named().chain([folder]).map(|path| identity(path)).collect());
+        let overlay = options.overlay.iter().map(|(path, text)| (identity(path), text)).collect();
+        Files { options, allowed, overlay, opened: Mutex::default() }
     }
 
-    pub fn new(options: &'a Options, flags: &Flags) -> Files<'a> {
-        let users = flags
-            .quote_dirs
-            .iter()
-            .chain(&flags.include_dirs)
-            .map(|dir| (dir.clone(), FileKind::User));
-        let libraries = flags.library_dirs().map(|dir| (dir.clone(), FileKind::Library));
-        // Like a compiler, ignore `-I /usr/include`: it would hide the embedded headers.
-        let is_system = |dir: &Path| {
-            dir.starts_with("/usr") && preprocessor::system_dirs().contains(&identity(dir))
-        };
-        let search_path = users.chain(libraries).filter(|(dir, _)| !is_system(dir)).collect();
-        // A compilation database may come with the program, so its folders are not allowed.
-        let allowed = options.confine.as_ref().map(|folder| {
-            options
-                .own_flags()
-                .unwrap_or_default()
-                .dirs()
-                .chain([folder])
-                .map(|dir| identity(dir))
-                .collect()
-        });
-        Files { options, search_path, allowed }
-    }
-
-    pub fn is_confined(&self) -> bool {
-        self.options.is_confined()
-    }
-
-    /// `beside` searches the includer's folder first, as quotes do; `next` is `#include_next`.
-    pub fn find(&self, name: &str, includer: &SourceFile, beside: bool, next: bool) -> Header {
-        let folder = includer.path.parent().unwrap_or(Path::new(""));
-        let is_absolute = Path::new(name).is_absolute();
-        let near = (beside && !next || is_absolute).then(|| (folder.join(name), includer.kind));
-        let holds_includer = |(dir, _): &(PathBuf, _)| includer.path.starts_with(dir);
-        let passed = self.search_path.iter().position(holds_includer).filter(|_| next);
-        let dirs = &self.search_path[passed.map_or(0, |index| index + 1)..];
-        let far = dirs.iter().map(|(dir, kind)| (dir.join(name), *kind));
-        let stays_inside = |part| matches!(part, Component::Normal(_) | Component::CurDir);
-        let found = |(path, kind): (PathBuf, FileKind)| match &self.options.bundle {
-            Some(bundle) => bundle.file(&path).map(|file| Header::File(file.path.clone(), kind)),
-            None => self.is_available(&path).then_some(Header::File(path, kind)),
-        };
-        match near.into_iter().chain(far).find_map(found) {
-            Some(header) => header,
-            None if name.is_empty() || name.contains('>') => Header::Missing,
-            None if Path::new(name).components().all(stays_inside) => Header::Library,
-            None => Header::Missing,
+    /// The same answer each time, whatever happens to the file meanwhile.
+    pub(super) fn open(&self, request: &Request) -> Opened {
+        if let Some(known) = self.opened.lock().unwrap().get(request) {
+            return known.clone();
         }
+        let opened = self.load(&request.0, request.1);
+        self.opened.lock().unwrap().entry(request.clone()).or_insert(opened).clone()
     }
 
-    /// A file that confinement hides looks just like one that does not exist.
-    fn is_available(&self, path: &Path) -> bool {
+    fn load(&self, path: &Path, access: Access) -> Opened {
+        let unreadable =
+            |cause: &dyn std::fmt::Display| Err(format!("cannot read {}: {cause}", path.display()));
+        if let Some(bundle) = self.options.bundle.as_ref().filter(|_| access != Access::System) {
+            return match bundle.file(path) {
+                Some(file) => {
+                    let text = self.overlaid(&identity(&file.path)).unwrap_or(&file.text).clone();
+                    self.text(&file.path, without_dots(&file.path), file.encoding, text)
+                }
+                None if access == Access::Named => unreadable(&"its text is not stored"),
+                None => Ok(None),
+            };
+        }
         let exists = path.metadata().is_ok_and(|data| !data.is_dir());
-        (exists || self.overlay(path).is_some()) && self.is_allowed(path)
-    }
-
-    fn is_allowed(&self, path: &Path) -> bool {
-        self.allowed.as_ref().is_none_or(|folders| {
-            let real = identity(path);
-            folders.iter().any(|folder| real.starts_with(folder))
-        })
-    }
-
-    /// At most `limit` bytes of the file, as it was saved.
-    fn saved(&self, path: &Path, limit: usize) -> std::io::Result<Vec<u8>> {
-        if let Some(bundle) = &self.options.bundle {
-            let file = bundle.file(path).ok_or(std::io::Error::other("its text is not stored"))?;
-            return Ok(crate::encode(file.encoding, &file.text));
+        let may_be_unsaved = self.overlay.iter().any(|it| it.0.file_name() == path.file_name());
+        if access != Access::Named && !exists && !may_be_unsaved {
+            return Ok(None);
+        }
+        let real = identity(path);
+        let overlaid = self.overlaid(&real);
+        let is_hidden = match access {
+            Access::Named => false,
+            Access::Included => !self.is_allowed(&real),
+            Access::System => {
+                self.options.is_confined() && !system_dirs().iter().any(|dir| real.starts_with(dir))
+            }
+        };
+        if is_hidden || access != Access::Named && !exists && overlaid.is_none() {
+            return Ok(None);
         }
         // The user may name a C file anywhere, but did not make the links in the confined folder.
         let is_strangers_link = |part: &Path| {
-            part.is_symlink() && part.parent().is_some_and(|folder| self.is_allowed(folder))
+            part.is_symlink() && part.parent().is_some_and(|dir| self.is_allowed(&identity(dir)))
         };
-        if !self.is_allowed(path) && path.ancestors().any(is_strangers_link) {
-            return Err(std::io::Error::other("a link leads out of the folder of --confine"));
-        }
-        read_regular_file(path, limit)
-    }
-
-    fn overlay(&self, path: &Path) -> Option<&String> {
-        let is_same = |other: &PathBuf| other == path || identity(other) == identity(path);
-        self.options.overlay.iter().find(|(other, _)| is_same(other)).map(|(_, text)| text)
-    }
-
-    /// The error is a message without a place.
-    pub fn load(&self, path: &Path, kind: FileKind) -> Result<SourceFile, String> {
-        let limit = self.options.limits.source_bytes();
-        let saved = self.saved(path, limit + 1);
-        let (size, (encoding, text)) = match (self.overlay(path), saved) {
+        let leads_out = access == Access::Named
+            && !self.is_allowed(&real)
+            && path.ancestors().any(is_strangers_link);
+        let saved = match leads_out {
+            true => Err(std::io::Error::other("a link leads out of the folder of --confine")),
+            false => read_regular_file(path, self.options.limits.source_bytes() + 1),
+        };
+        let (encoding, text) = match (overlaid, saved) {
             (Some(text), saved) => {
-                let encoding = saved.map_or(Encoding::Utf8, |bytes| crate::decode(&bytes).0);
-                (text.len(), (encoding, text.clone()))
+                (saved.map_or(Encoding::Utf8, |bytes| crate::decode(&bytes).0), text.clone())
             }
-            (None, Ok(bytes)) => (bytes.len(), crate::decode(&bytes)),
-            (None, Err(error)) => return Err(format!("cannot read {}: {error}", path.display())),
+            (None, Ok(bytes)) => {
+                self.check_size(path, bytes.len()).map(|()| crate::decode(&bytes))?
+            }
+            (None, Err(error)) => return unreadable(&error),
         };
-        if size > limit {
-            let path = path.display();
-            return Err(format!("{path} is larger than {limit} bytes (see --max-source)"));
+        self.text(&normalized(path), real, encoding, text)
+    }
+
+    fn text(&self, path: &Path, real: PathBuf, encoding: Encoding, text: String) -> Opened {
+        self.check_size(path, text.len())?;
+        Ok(Some(Text::shared(path, real, encoding, text)))
+    }
+
+    fn check_size(&self, path: &Path, bytes: usize) -> Result<(), String> {
+        let (limit, path) = (self.options.limits.source_bytes(), path.display());
+        match bytes > limit {
+            true => Err(format!("{path} is larger than {limit} bytes (see --max-source)")),
+            false => Ok(()),
         }
-        Ok(SourceFile::new(path.into(), kind, encoding, text))
+    }
+
+    fn is_allowed(&self, real: &Path) -> bool {
+        self.allowed.as_ref().is_none_or(|folders| folders.iter().any(|it| real.starts_with(it)))
+    }
+
+    fn overlaid(&self, real: &Path) -> Option<&'a String> {
+        self.overlay.iter().find(|(path, _)| path == real).map(|(_, text)| *text)
     }
 }
 
-pub(super) fn is_library_header(name: &str) -> bool {
-    embedded_header(name).is_some()
-        || preprocessor::system_dirs().iter().any(|dir| dir.join(name).is_file())
+/// The header of this name that stands in for the system's.
+pub(super) fn embedded_header(name: &str) -> Option<Arc<Text>> {
+    static TEXTS: LazyLock<Vec<OnceLock<Arc<Text>>>> =
+        LazyLock::new(|| HEADERS.iter().map(|_| OnceLock::new()).collect());
+    let index = HEADERS.iter().position(|(known, _)| *known == name)?;
+    let make = || Arc::new(Text::made_up(&format!("<{name}>"), HEADERS[index].1));
+    Some(TEXTS[index].get_or_init(make).clone())
 }
 
-/// Adds `file` unless an earlier unit did. A header is the user's if it is so to any unit.
-pub(super) fn register(file: &SourceFile, sources: &mut Sources) -> FileId {
-    let is_same = |known: &SourceFile| {
-        known.text == file.text
-            && (known.path == file.path || identity(&known.path) == identity(&file.path))
+/// Where the system's compiler finds its headers. Asking costs a process, which a program that
+/// stays with the embedded headers never needs.
+pub(super) fn system_dirs() -> &'static [PathBuf] {
+    static DIRS: OnceLock<Vec<PathBuf>> = OnceLock::new();
+    let ask = || {
+        let compiler =
+            ["cc", "gcc", "clang"].into_iter().find_map(|name| which::which(name).ok())?;
+        // Without the variables, such as `CPATH`, that would change its answer.
+        let kept = ["PATH", "SDKROOT", "DEVELOPER_DIR"];
+        let kept = kept.into_iter().filter_map(|name| Some((name, std::env::var_os(name)?)));
+        let asking = duct::cmd!(compiler, "-E", "-v", "-xc", "-").full_env(kept).stdin_null();
+        let said = asking.stdout_null().stderr_capture().run().ok()?.stderr;
+        let said = String::from_utf8_lossy(&said);
+        let list = said.split_once("<...> search starts here:\n")?.1.lines();
+        let dirs = list.map_while(|line| line.strip_prefix(' '));
+        Some(dirs.filter_map(|dir| Path::new(dir).canonicalize().ok()).collect())
     };
-    let index = sources.files.iter().position(is_same).unwrap_or_else(|| {
-        sources.files.push(file.clone());
-        sources.files.len() - 1
-    });
-    if file.kind == FileKind::User {
-        sources.files[index].kind = FileKind::User;
-    }
-    FileId(index as u32)
+    DIRS.get_or_init(|| ask().unwrap_or_default())
 }

@@ -7,13 +7,13 @@ use lang_c::driver::SyntaxError;
 
 use super::lex::Kind;
 use super::mend::starts_type;
-use super::token::{Origin, Token, text_at};
+use super::token::{Token, text_at};
+use super::trace::{Origin, Trace, Writer};
 use crate::source::{FileId, Span};
 
 pub(super) struct Layout {
-    /// The file to show when there is no token to show.
-    file: FileId,
-    ranges: Vec<Range<usize>>,
+    trace: Trace,
+    ranges: Vec<Range<u32>>,
     origins: Vec<Origin>,
     roles: Vec<Role>,
 }
@@ -27,9 +27,9 @@ enum Role {
 }
 
 impl Layout {
-    pub fn new(tokens: &[Token], file: FileId) -> (Layout, String) {
+    pub fn new(tokens: &[Token], trace: Trace) -> (Layout, String) {
         let mut text = String::new();
-        let (mut ranges, mut roles) = (Vec::new(), Vec::new());
+        let (mut ranges, mut roles) = (Vec::with_capacity(tokens.len()), Vec::new());
         let mut open = Vec::new();
         let mut operand_is_next = false;
         for (index, token) in tokens.iter().enumerate() {
@@ -38,7 +38,7 @@ impl Layout {
             if !matches!((before, &*token.text), ("(", "(") | (")", ")") | ("", _)) {
                 text.push(' ');
             }
-            ranges.push(text.len()..text.len() + token.text.len());
+            ranges.push(text.len() as u32..(text.len() + token.text.len()) as u32);
             text.push_str(&token.text);
             let (role, expects_operand) = match &*token.text {
                 "(" => {
@@ -53,38 +53,46 @@ impl Layout {
             roles.push(role);
             operand_is_next = expects_operand;
         }
-        let origins = tokens.iter().map(|token| token.origin.clone()).collect();
-        (Layout { file, ranges, origins, roles }, text)
+        let origins = tokens.iter().map(|token| token.origin).collect();
+        (Layout { trace, ranges, origins, roles }, text)
+    }
+
+    pub fn tokens(&self) -> usize {
+        self.origins.len()
     }
 
     /// The token that lang-c stopped at, and its offset.
     pub fn failed_token(&self, error: &SyntaxError) -> (usize, usize) {
         let index = self.token_at(error.offset);
         // It reads a keyword to its end before it finds that it is no identifier.
-        let ends_token = index > 0 && self.ranges[index - 1].end == error.offset;
+        let ends_token = index > 0 && self.ranges[index - 1].end as usize == error.offset;
         let index = index - usize::from(ends_token && error.expected.contains("identifier"));
-        (index, self.ranges.get(index).map_or(error.offset, |range| range.start))
+        (index, self.ranges.get(index).map_or(error.offset, |range| range.start as usize))
     }
 
     /// The token at or after `offset`.
     fn token_at(&self, offset: usize) -> usize {
-        self.ranges.partition_point(|range| range.end <= offset)
+        self.ranges.partition_point(|range| range.end as usize <= offset)
     }
 
     pub fn span(&self, offsets: Range<usize>) -> Span {
         let from = self.token_at(offsets.start);
-        let to = self.ranges.partition_point(|range| range.start < offsets.end);
+        // Most nodes are short, and no token is shorter than a byte.
+        let near = &self.ranges[from..self.ranges.len().min(from.saturating_add(offsets.len()))];
+        let to = from + near.partition_point(|range| (range.start as usize) < offsets.end);
         let is_written = |index: &usize| !self.origins[*index].inserted;
         let (Some(first), Some(last)) = ((from..to).find(is_written), (from..to).rfind(is_written))
         else {
             let nearest = self.origins.get(from).or(self.origins.last());
-            let nowhere = Span::new(self.file, 0, 0, false);
-            return nearest.map_or(nowhere, |origin| origin.outermost);
+            let nowhere = Span::new(FileId(0), 0, 0, false);
+            return nearest.map_or(nowhere, |origin| origin.outermost.span(false));
         };
-        let rough = self.origins[first].roughly_to(&self.origins[last]);
+        let rough = self.origins[first].outermost.to(self.origins[last].outermost).span(false);
+        let tokens = &self.origins[first..=last];
         // Mending spells some words with several tokens, and the user wrote none of those.
-        if self.ranges[first].start < offsets.start || self.ranges[last].end > offsets.end {
-            return rough;
+        let (start, end) = (self.ranges[first].start as usize, self.ranges[last].end as usize);
+        if start < offsets.start || end > offsets.end {
+            return Span { body: self.trace.body_place(tokens, |_| None), ..rough };
         }
         let is_group = |open: usize, close: usize| {
             self.roles.get(open) == Some(&Role::OpensGroup)
@@ -97,8 +105,14 @@ impl Layout {
         let narrower = successors(Some((first, last)), |&(first, last)| {
             (first + 1 < last && is_group(first, last)).then(|| (first + 1, last - 1))
         });
-        let exactly =
-            |(first, last): (usize, usize)| self.origins[first].exactly_to(&self.origins[last]);
-        wider.chain(narrower).find_map(exactly).unwrap_or(rough)
+        let exactly = |writer| {
+            wider.clone().chain(narrower.clone()).find_map(|(first, last)| {
+                self.trace.exactly(&self.origins[first], &self.origins[last], writer)
+            })
+        };
+        match exactly(Writer::File) {
+            Some(extent) => extent.span(true),
+            None => Span { body: self.trace.body_place(tokens, exactly), ..rough },
+        }
     }
 }

@@ -1,5 +1,4 @@
-//! C's preprocessing tokens, with their byte ranges. Used on the user's files and on the
-//! preprocessor's output alike, so that the two can be compared token by token.
+//! C's preprocessing tokens, with their byte ranges.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -26,12 +25,10 @@ pub(super) struct Lexeme {
 }
 
 impl Lexeme {
-    /// One spelling for all the ways to write a token: no line continuations, no digraphs, and
-    /// identifiers in the ASCII that lang-c accepts.
+    /// One spelling for all the ways to write a token: no line continuations and no digraphs.
     pub fn spelling<'a>(&self, text: &'a str) -> Cow<'a, str> {
         let written = without_continuations(&text[self.range.clone()]);
         match (self.kind, &*written) {
-            (Kind::Word, word) if !word.bytes().all(is_plain) => plain_word(word).into(),
             (Kind::Punctuator, "<:") => "[".into(),
             (Kind::Punctuator, ":>") => "]".into(),
             (Kind::Punctuator, "<%") => "{".into(),
@@ -47,7 +44,24 @@ pub(super) fn lex(text: &str) -> impl Iterator<Item = Lexeme> {
     Lexer { bytes: text.as_bytes(), at: 0 }
 }
 
-pub(super) fn without_continuations(text: &str) -> Cow<'_, str> {
+/// Identifiers in the ASCII that lang-c accepts, numbers without C23's separators, and literals
+/// without trigraphs where those count.
+pub(super) fn for_parser(kind: Kind, text: &str, has_trigraphs: bool) -> Cow<'_, str> {
+    match kind {
+        Kind::Word if !text.bytes().all(is_plain) => plain_word(text).into(),
+        Kind::Number if text.contains('\'') => text.replace('\'', "").into(),
+        Kind::Literal if has_trigraphs && text.contains("??") => {
+            let pairs = "=(/)'<!>-".chars().zip("#[\\]^{|}~".chars());
+            let replace = |text: String, (written, meant): (char, char)| {
+                text.replace(&format!("??{written}"), &meant.to_string())
+            };
+            pairs.fold(text.to_owned(), replace).into()
+        }
+        _ => text.into(),
+    }
+}
+
+fn without_continuations(text: &str) -> Cow<'_, str> {
     if !text.bytes().any(is_line_end) {
         return text.into();
     }
@@ -125,10 +139,16 @@ struct Lexer<'a> {
 
 impl Lexer<'_> {
     fn take_if(&mut self, wanted: impl Fn(u8) -> bool) -> Option<u8> {
-        let at = skip_continuations(self.bytes, self.at);
+        let is_plain = self.bytes.get(self.at) != Some(&b'\\');
+        let at = if is_plain { self.at } else { skip_continuations(self.bytes, self.at) };
         let byte = self.bytes.get(at).copied().filter(|&byte| wanted(byte))?;
         self.at = at + 1;
         Some(byte)
+    }
+
+    /// Faster than `take_if`, and blind to line continuations.
+    fn pass_while(&mut self, wanted: impl Fn(u8) -> bool) {
+        self.at += self.bytes[self.at..].iter().take_while(|&&byte| wanted(byte)).count();
     }
 
     fn take_text(&mut self, text: &str) -> bool {
@@ -146,7 +166,11 @@ impl Lexer<'_> {
         if ahead.take_text("//") {
             while ahead.take_if(|byte| !is_line_end(byte)).is_some() {}
         } else if ahead.take_text("/*") {
-            while !ahead.take_text("*/") {
+            loop {
+                ahead.pass_while(|byte| byte != b'*');
+                if ahead.take_text("*/") {
+                    break;
+                }
                 if ahead.take_if(|_| true).is_none() {
                     return false;
                 }
@@ -165,6 +189,7 @@ impl Lexer<'_> {
     }
 
     fn word(&mut self, start: usize) -> Kind {
+        self.pass_while(is_plain);
         while self.take_word_part() {}
         let is_prefix = matches!(&self.bytes[start..self.at], b"L" | b"u" | b"U" | b"u8");
         match self.take_if(|byte| is_prefix && matches!(byte, b'"' | b'\'')) {
@@ -178,6 +203,9 @@ impl Lexer<'_> {
         loop {
             if self.take_if(|byte| b"eEpP".contains(&byte)).is_some() {
                 self.take_if(|byte| matches!(byte, b'+' | b'-'));
+            } else if matches!(self.bytes[self.at..], [b'\'', next, ..] if next.is_ascii_hexdigit())
+            {
+                self.at += 1;
             } else if !self.take_word_part() && !self.take_text(".") {
                 return Kind::Number;
             }

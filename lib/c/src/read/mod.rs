@@ -1,141 +1,159 @@
-//! From the user's files to a lang-c syntax tree whose offsets lead back to those files.
+//! From the user's files to lang-c syntax trees whose offsets lead back to those files.
 //!
-//! `stage` copies the files for the system's `preprocessor`; `trace` ties each token of its output
-//! to the text that it came from; `mend` rewrites what lang-c would reject; `nesting` refuses what
-//! would overwhelm it; `layout` writes the text that it parses, and maps its spans back.
+//! `preprocess` gives a unit's tokens, which `trace` ties to the text that they came from; `prune`
+//! drops what nothing uses; `mend` rewrites what lang-c would reject; `nesting` refuses what would
+//! overwhelm it; `layout` writes the text that `syntax` parses, and maps its spans back. A unit
+//! knows nothing of the others until `join` numbers the files of them all.
 
-mod complaint;
-mod expand;
+mod cache;
 mod files;
+mod join;
 mod layout;
 mod lex;
 mod mend;
 mod nesting;
-mod preprocessor;
-mod stage;
+mod preprocess;
+mod prune;
+mod syntax;
 mod syntax_error;
 #[cfg(test)]
 mod tests;
+mod text;
 mod token;
 mod trace;
 
+use std::sync::{Arc, LazyLock, Mutex};
+
 use lang_c::driver::{Config, parse_preprocessed};
+use rustc_hash::FxHashMap;
 
+use self::cache::{Entry, Key};
+pub(crate) use self::files::Files;
+pub(crate) use self::join::{Unit, join};
 use self::layout::Layout;
-use self::stage::{Computed, PROBE, Stage};
-use self::token::{Stretch, Token};
-use crate::library::HEADERS;
-use crate::options::{Compilation, Limits, Options};
-use crate::source::{Encoding, Error, FileId, FileKind, SourceFile, Sources, Span};
+pub(crate) use self::preprocess::{HeaderUse, Headers};
+use self::preprocess::{Preprocessed, Reads, Storage, preprocess};
+pub(crate) use self::syntax::Item;
+use self::syntax::Syntax;
+use self::text::Text;
+use self::token::Token;
+use self::trace::{Extent, Origin, Writer};
+use crate::options::{Compilation, Limits, Stop};
+use crate::source::{Encoding, Error, FileId, FileKind, Macro, SourceFile, Sources, Span};
 
-/// The embedded header that every unit starts with.
-const PRELUDE: &str = "__ba_prelude.h";
-/// Each `#include MACRO` costs one more run of the preprocessor.
-const MAX_COMPUTED_INCLUDES: usize = 64;
-
-/// One parsed translation unit.
-pub(crate) struct Unit {
-    pub ast: lang_c::ast::TranslationUnit,
+/// One translation unit, with its own numbers for files.
+pub(crate) struct Parsed {
+    syntax: Syntax,
     layout: Layout,
+    files: Vec<(Arc<Text>, FileKind)>,
+    macros: Vec<Macro>,
 }
 
-impl Unit {
-    /// Where the user wrote the node that has this span.
-    pub fn span(&self, span: lang_c::span::Span) -> Span {
-        self.layout.span(span.start..span.end)
+impl Parsed {
+    pub fn items(&self) -> impl Iterator<Item = &Item> {
+        self.syntax.items()
     }
 }
 
-/// Preprocesses and parses `unit`, adding the files and macros that it uses to `sources`.
-pub(crate) fn read_unit(
-    unit: &Compilation,
-    options: &Options,
-    sources: &mut Sources,
-) -> Result<Unit, Error> {
-    let (stage, output) = preprocess(unit, options, sources)?;
-    let trace = trace::trace(&output.text, &stage, options, sources)?;
-    if let Some(said) = &output.complaint {
-        let is_confined = options.is_confined();
-        return Err(complaint::explain(said, &stage, &trace.numberings, is_confined, sources));
+/// What came of reading a unit.
+pub(crate) struct Reading(Arc<Entry>);
+
+impl Reading {
+    pub fn parsed(&self) -> Result<&Arc<Parsed>, &Error> {
+        self.0.result.as_ref()
     }
-    parse(trace.tokens, &trace.pragmas, trace.numberings[0].file, options.limits)
-        .map_err(|refusal| sources.error(refusal.span, refusal.message))
+
+    pub fn headers(&self) -> HeaderUse {
+        self.0.reads.headers
+    }
+
+    /// Whether the C file has a wanted name outside all braces, as it would to define it.
+    pub fn may_define(&self, is_wanted: impl Fn(&str) -> bool) -> bool {
+        let request = (self.0.key.unit.file.clone(), files::Access::Named);
+        let Some(Ok(Some(text))) = self.0.reads.opened.get(&request) else { return true };
+        let mut open = 0;
+        text.lexed().words.iter().map(|&word| text.spelling(word)).any(|word| {
+            open += i32::from(word == "{") - i32::from(word == "}");
+            open <= 0 && is_wanted(word)
+        })
+    }
 }
 
-/// Parses C that has no directives, without running the preprocessor.
+/// Preprocesses and parses `unit`, unless this process has done so and no file has changed.
+pub(crate) fn read_unit(unit: &Compilation, headers: Headers, files: &Files) -> Reading {
+    let (limits, is_confined) = (files.options.limits, files.options.is_confined());
+    let key = Key { unit: unit.clone(), headers, limits, is_confined };
+    let versions = cache::versions(&key);
+    let entry = versions.iter().find(|entry| entry.holds(files)).cloned().unwrap_or_else(|| {
+        let earlier = versions.iter().find_map(|entry| entry.result.as_ref().ok());
+        let mut reads = Reads::default();
+        let result = read_afresh(&key, files, earlier.map(|parsed| &parsed.syntax), &mut reads);
+        Arc::new(Entry { key, reads, result: result.map(Arc::new) })
+    });
+    if !entry.result.as_ref().is_err_and(Error::is_stopped) {
+        cache::keep(&entry);
+    }
+    Reading(entry)
+}
+
+fn read_afresh(
+    key: &Key,
+    files: &Files,
+    earlier: Option<&Syntax>,
+    reads: &mut Reads,
+) -> Result<Parsed, Error> {
+    let storage = Storage::default();
+    let mut unit = match preprocess(&key.unit, key.headers, files, &storage, reads)? {
+        Some(unit) => unit,
+        None => preprocess(&key.unit, Headers::Full, files, &storage, reads)?
+            .expect("the full headers always do"),
+    };
+    prune::prune(&mut unit.tokens, &mut unit.pragmas);
+    parse(unit, earlier, key.limits, &files.options.stop)
+}
+
+/// A unit of the modelled library, which joins `sources`. It is parsed once in a process.
 pub(crate) fn read_library_unit(
-    name: &str,
-    text: &str,
+    name: &'static str,
+    text: &'static str,
     sources: &mut Sources,
 ) -> Result<Unit, Error> {
-    let file = FileId(sources.files.len() as u32);
-    sources.files.push(SourceFile::new(
-        name.into(),
-        FileKind::Library,
-        Encoding::Utf8,
-        text.into(),
-    ));
-    let tokens = lex::lex(text).map(|lexeme| Token::written(&lexeme, text, file, Stretch(0)));
-    parse(tokens.collect(), &[], file, Limits::default())
-        .map_err(|refusal| sources.error(refusal.span, refusal.message))
+    static PARSED: LazyLock<Mutex<FxHashMap<&str, Arc<Parsed>>>> = LazyLock::new(Mutex::default);
+    let known = PARSED.lock().unwrap().get(name).cloned();
+    let parsed = known.map_or_else(|| read_plain(name, text), Ok)?;
+    PARSED.lock().unwrap().insert(name, parsed.clone());
+    Ok(join([&parsed], sources).remove(0))
 }
 
-/// Runs the preprocessor once, and again after each `#include MACRO` whose header that reveals.
-fn preprocess(
-    unit: &Compilation,
-    options: &Options,
-    sources: &mut Sources,
-) -> Result<(Stage, preprocessor::Output), Error> {
-    let unplaced = |message| Error { message, place: None };
-    let no_scratch = |error| unplaced(format!("cannot write to a temporary folder: {error}"));
-    let (path, flags) = (&unit.file, unit.flags.clone());
-    let files = files::Files::new(options, &flags);
-    let main = files.load(path, FileKind::User).map_err(unplaced)?;
-    if main.text.chars().take(8).filter(|&letter| letter == '\0').count() >= 3 {
-        let cause = "it is binary, or UTF-16 without a byte-order mark; save it as UTF-8";
-        return Err(unplaced(format!("cannot read {}: {cause}", path.display())));
-    }
-    let folder = tempfile::Builder::new().prefix("bugassist-").tempdir().map_err(no_scratch)?;
-    let mut computed = Computed::default();
-    'run: loop {
-        let stage =
-            stage::stage(main.clone(), &files, &computed, folder.path()).map_err(no_scratch)?;
-        let output = preprocessor::run(folder.path(), &flags, options)
-            .map_err(|message| unplaced(format!("cannot read {}: {message}", path.display())))?;
-        for probe in output.text.split(PROBE).skip(1).step_by(2) {
-            let code: String = probe.lines().filter(|line| !line.starts_with("# ")).collect();
-            let (number, header) = code.trim().split_once(' ').unwrap_or((code.trim(), ""));
-            let found = number.parse().ok().and_then(|number: usize| stage.probes.get(number));
-            let Some(&(original, offset)) = found else { continue };
-            let (source, header) = (&stage.originals[original].source, header.trim());
-            let message = match computed.insert((source.path.clone(), offset), header.into()) {
-                Some(known) if known == header => continue,
-                Some(_) => "an #include that names another header each time is not supported",
-                None if !matches!(header.as_bytes(), [b'"', .., b'"'] | [b'<', .., b'>']) => {
-                    "#include expects \"FILENAME\" or <FILENAME>"
-                }
-                None if computed.len() <= MAX_COMPUTED_INCLUDES => continue 'run,
-                None => "too many #include directives name their header by a macro",
-            };
-            let (file, start) = (files::register(source, sources), offset as u32);
-            return Err(sources.error(Span::new(file, start, start, false), message));
-        }
-        return Ok((stage, output));
-    }
+/// Parses C that has no directives and is not the user's.
+pub(crate) fn read_plain(name: &str, text: &str) -> Result<Arc<Parsed>, Error> {
+    let (text, file) = (Arc::new(Text::made_up(name, text)), FileId(0));
+    let mut unit = Preprocessed::default();
+    let stretch = unit.trace.new_stretch(file, Writer::File);
+    unit.files.push((text.clone(), FileKind::Library));
+    unit.tokens.extend(text.lexed().words.iter().map(|&word| Token {
+        kind: word.kind,
+        text: lex::for_parser(word.kind, text.spelling(word), false),
+        origin: Origin::in_file(Extent { file, start: word.start, end: word.end }, stretch),
+    }));
+    parse(unit, None, Limits::default(), &Stop::default()).map(Arc::new)
 }
 
 fn parse(
-    tokens: Vec<Token>,
-    pragmas: &[trace::Pragma],
-    file: FileId,
+    Preprocessed { tokens, pragmas, trace, files, macros }: Preprocessed,
+    earlier: Option<&Syntax>,
     limits: Limits,
-) -> Result<Unit, Refusal> {
-    syntax_error::refuse_strays(&tokens)?;
-    let (tokens, types) = mend::mend(tokens, pragmas)?;
-    nesting::check(&tokens, &types, limits)?;
-    let (layout, text) = Layout::new(&tokens, file);
-    match parse_preprocessed(&Config::with_gcc(), text) {
-        Ok(parsed) => Ok(Unit { ast: parsed.unit, layout }),
+    stop: &Stop,
+) -> Result<Parsed, Error> {
+    let refused =
+        |Refusal { span, message }| files[span.file.0 as usize].0.source.error(span.start, message);
+    syntax_error::refuse_strays(&tokens).map_err(refused)?;
+    let (tokens, types) = mend::mend(tokens, &pragmas).map_err(refused)?;
+    stop.check()?;
+    nesting::check(&tokens, &types, limits).map_err(refused)?;
+    let (layout, text) = Layout::new(&tokens, trace);
+    match Syntax::parse(text, earlier) {
+        Ok(syntax) => Ok(Parsed { syntax, layout, files, macros }),
         Err(error) => {
             let (failed, start) = layout.failed_token(&error);
             let is_inside = start < error.offset;
@@ -143,7 +161,7 @@ fn parse(
             let before =
                 || parse_preprocessed(&Config::with_gcc(), format!("{}@", &error.source[..start]));
             let expected = is_inside.then(before).and_then(Result::err).unwrap_or(error).expected;
-            Err(syntax_error::explain(&tokens, failed, is_inside, &expected, &types))
+            Err(refused(syntax_error::explain(&tokens, failed, is_inside, &expected, &types)))
         }
     }
 }
@@ -156,11 +174,7 @@ pub fn has_legacy_literal(file: &SourceFile) -> bool {
     file.encoding == Encoding::Windows1252 && lex::lex(&file.text).any(is_legacy)
 }
 
-fn embedded_header(name: &str) -> Option<&'static str> {
-    HEADERS.iter().find(|(known, _)| *known == name).map(|(_, text)| *text)
-}
-
-/// An error of a pass that has no `Sources` at hand.
+/// An error of a pass that has no files at hand.
 struct Refusal {
     span: Span,
     message: String,
@@ -168,8 +182,6 @@ struct Refusal {
 
 impl Refusal {
     fn at(token: &Token, message: impl Into<String>) -> Refusal {
-        let origin = &token.origin;
-        let span = origin.exactly_to(origin).unwrap_or(origin.outermost);
-        Refusal { span, message: message.into() }
+        Refusal { span: token.origin.shown(), message: message.into() }
     }
 }

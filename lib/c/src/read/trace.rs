@@ -1,26 +1,10 @@
-//! Follows the preprocessor's output through the files that it came from, and gives each of its
-//! tokens an origin.
+//! Ties each token that reaches the parser to the text that it came from, through any macros.
+//!
+//! A *stretch* is text that reaches the parser in one piece: the lines between two directives, one
+//! expansion of a macro's body, or one copy of a macro's argument. Some text spells a construct
+//! exactly when the construct's first token starts it, and its last ends it, in the same stretch.
 
-use std::ops::Range;
-use std::path::{Path, PathBuf};
-
-use rustc_hash::FxHashMap;
-
-use super::expand::{ANY, Definition, Expander};
-use super::files::register;
-use super::lex::{Lexeme, lex};
-use super::stage::{EMBEDDED, NEXT_LINE, Original, PROBE, Stage, shown_name};
-use super::token::{Origin, Token};
-use super::{Options, embedded_header, preprocessor};
-use crate::paths::{identity, read_regular_file};
-use crate::source::{Encoding, Error, FileId, FileKind, Macro, SourceFile, Sources, Span};
-
-#[derive(Default)]
-pub(super) struct Trace<'a> {
-    pub tokens: Vec<Token<'a>>,
-    pub pragmas: Vec<Pragma<'a>>,
-    pub numberings: Vec<Numbering>,
-}
+use crate::source::{BodyPlace, FileId, Span};
 
 pub(super) struct Pragma<'a> {
     /// The index of the token that follows it.
@@ -29,274 +13,253 @@ pub(super) struct Pragma<'a> {
     pub span: Span,
 }
 
-/// From `first_line` on, the preprocessor calls `file` by `name`, and numbers its lines `shift`
-/// lower than they are.
-#[derive(Clone)]
-pub(super) struct Numbering {
+/// By default none.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) struct Stretch(u32);
+
+/// What the text of a stretch belongs to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Writer {
+    File,
+    /// A user's macro of several lines and statements, which reads like a function.
+    LargeMacro,
+    SmallMacro,
+}
+
+/// One use of a macro. They are numbered as they start, so one in an argument comes later.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Expansion(u32);
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Extent {
     pub file: FileId,
-    pub name: String,
-    pub first_line: i64,
-    pub shift: i64,
+    pub start: u32,
+    pub end: u32,
 }
 
-/// A file that the preprocessor is inside.
-struct Frame<'a> {
-    original: Option<&'a Original>,
-    numbering: Numbering,
-}
-
-/// The replayed expansion of the text between two directives.
-struct Replay<'a> {
-    lexemes: Range<usize>,
-    tokens: Vec<Token<'a>>,
-    /// The token that the output should have next.
-    next: usize,
-    /// The last line on which it did not.
-    lost_on: Option<u32>,
-}
-
-struct Tracer<'a, 'b> {
-    stage: &'a Stage,
-    options: &'b Options,
-    sources: &'b mut Sources,
-    /// The index in `sources.macros` of each definition.
-    macros: FxHashMap<Span, usize>,
-    expander: Expander<'a>,
-    trace: Trace<'a>,
-    frame: Frame<'a>,
-    includers: Vec<Frame<'a>>,
-    /// The preprocessor's number for the line being read.
-    line: i64,
-    /// The physical line that the next line marker stands for.
-    announced: Option<i64>,
-    replay: Option<Replay<'a>>,
-    in_probe: bool,
-}
-
-pub(super) fn trace<'a>(
-    output: &'a str,
-    stage: &'a Stage,
-    options: &Options,
-    sources: &mut Sources,
-) -> Result<Trace<'a>, Error> {
-    let frame = staged_frame(&stage.originals[0], sources);
-    let mut tracer = Tracer {
-        stage,
-        options,
-        macros: sources.macros.iter().map(|known| known.definition).zip(0..).collect(),
-        sources,
-        expander: Expander::new(output.len()),
-        trace: Trace { numberings: vec![frame.numbering.clone()], ..Trace::default() },
-        frame,
-        includers: Vec::new(),
-        line: 0,
-        announced: None,
-        replay: None,
-        in_probe: false,
-    };
-    for text in output.lines() {
-        if let Some((line, name, flags)) = line_marker(text) {
-            tracer.follow_marker(line, name, flags)?;
-            continue;
+impl Extent {
+    pub fn to(self, last: Extent) -> Extent {
+        Extent {
+            end: if self.file == last.file { self.end.max(last.end) } else { self.end },
+            ..self
         }
-        if let Some(definition) = text.strip_prefix("#define ") {
-            tracer.define(definition);
-        } else if let Some(name) = text.strip_prefix("#undef ") {
-            lex(name).next().map(|word| tracer.expander.definitions.remove(&word.spelling(name)));
-        } else if let Some(text) = text.strip_prefix("#pragma ") {
-            let (before, span) = (tracer.trace.tokens.len(), tracer.line_span());
-            tracer.trace.pragmas.push(Pragma { before, text, span });
-        } else if !text.is_empty() && !text.starts_with("#ident ") {
-            tracer.read_code(text);
-        }
-        tracer.line += 1;
     }
-    let Tracer { trace, mut expander, .. } = tracer;
-    expander.uses.retain(|(_, span)| sources.is_user(*span));
-    for (index, span) in expander.uses {
-        sources.macros[index].uses.push(span);
+
+    pub fn span(self, exact: bool) -> Span {
+        Span::new(self.file, self.start, self.end, exact)
     }
-    for known in &mut sources.macros {
-        known.uses.sort_unstable();
-        known.uses.dedup();
-    }
-    Ok(trace)
 }
 
-/// The parts of `# 12 "name" 1 3`.
-fn line_marker(text: &str) -> Option<(i64, &str, &str)> {
-    let (line, rest) = text.strip_prefix("# ")?.split_once(" \"")?;
-    let (name, flags) = rest.rsplit_once('"')?;
-    Some((line.parse::<u32>().ok()?.into(), name, flags))
+/// One end of a token, of a macro's use or of a parameter, as a node of a list.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Edge {
+    stretch: Stretch,
+    offset: u32,
+    /// The index in `Trace::edges` of the next one outwards, or 0.
+    next: u32,
 }
 
-fn staged_frame<'a>(original: &'a Original, sources: &mut Sources) -> Frame<'a> {
-    let (file, name) = (register(&original.source, sources), shown_name(&original.source.path));
-    Frame { original: Some(original), numbering: Numbering { file, name, first_line: 1, shift: 0 } }
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Origin {
+    /// The token itself, or the outermost macro use that it came from.
+    pub outermost: Extent,
+    /// Where it is written. A token of a library's macro has no stretch.
+    stretch: Stretch,
+    start: u32,
+    end: u32,
+    /// Lists of the uses and parameters whose replacement it starts, and of those that it ends.
+    begins: u32,
+    finishes: u32,
+    /// The one whose body it came from, if any.
+    expansion: Expansion,
+    pub inserted: bool,
 }
 
-/// The line without the white space around it.
-pub(super) fn line_span(sources: &Sources, file: FileId, line: u32) -> Span {
-    let source = sources.file(file);
-    let text = source.line_text(line).trim_end();
-    let end = source.line_start(line) + text.len() as u32;
-    Span::new(file, end - text.trim_start().len() as u32, end, false)
+impl Origin {
+    pub fn in_file(own: Extent, stretch: Stretch) -> Origin {
+        Origin::in_body(own, Expansion::default(), stretch, own.start, own.end)
+    }
+
+    pub fn in_body(
+        outermost: Extent,
+        expansion: Expansion,
+        stretch: Stretch,
+        start: u32,
+        end: u32,
+    ) -> Origin {
+        let (begins, finishes) = (0, 0);
+        Origin { outermost, stretch, start, end, begins, finishes, expansion, inserted: false }
+    }
+
+    /// For a token that the user did not write, to stand next to this one.
+    pub fn beside(&self) -> Origin {
+        Origin { inserted: true, ..Origin::in_file(self.outermost, Stretch::default()) }
+    }
+
+    /// Where an error about the token is shown.
+    pub fn shown(&self) -> Span {
+        let is_argument = self.expansion == Expansion::default() && !self.inserted;
+        let own = Extent { start: self.start, end: self.end, ..self.outermost };
+        let is_inside = self.outermost.span(false).contains(own.span(false));
+        if is_argument && is_inside { own.span(true) } else { self.outermost.span(false) }
+    }
+
+    pub fn first_edge(&self) -> Edge {
+        Edge { stretch: self.stretch, offset: self.start, next: self.begins }
+    }
+
+    pub fn last_edge(&self) -> Edge {
+        Edge { stretch: self.stretch, offset: self.end, next: self.finishes }
+    }
 }
 
-impl<'a> Tracer<'a, '_> {
-    fn physical_line(&self) -> u32 {
-        (self.line + self.frame.numbering.shift).clamp(1, i32::MAX.into()) as u32
+#[derive(Clone, Copy)]
+struct StretchData {
+    file: FileId,
+    /// `None` for the default stretch.
+    writer: Option<Writer>,
+    /// Its latest copy.
+    copy: Stretch,
+}
+
+pub(super) struct Trace {
+    stretches: Vec<StretchData>,
+    edges: Vec<Edge>,
+    /// For each expansion, the use that it comes from in a large macro's body.
+    hosts: Vec<Option<Extent>>,
+}
+
+impl Default for Trace {
+    fn default() -> Trace {
+        let none = StretchData { file: FileId(0), writer: None, copy: Stretch::default() };
+        Trace { stretches: vec![none], edges: vec![Edge::default()], hosts: vec![None] }
+    }
+}
+
+impl Trace {
+    /// Roughly the bytes that it holds.
+    pub fn size(&self) -> usize {
+        size_of_val(&self.stretches[..])
+            + size_of_val(&self.edges[..])
+            + size_of_val(&self.hosts[..])
     }
 
-    fn line_span(&self) -> Span {
-        line_span(self.sources, self.frame.numbering.file, self.physical_line())
+    pub fn new_stretch(&mut self, file: FileId, writer: Writer) -> Stretch {
+        self.stretches.push(StretchData { file, writer: Some(writer), copy: Stretch::default() });
+        Stretch(self.stretches.len() as u32 - 1)
     }
 
-    fn follow_marker(&mut self, line: i64, name: &str, flags: &str) -> Result<(), Error> {
-        if flags.starts_with(" 1") {
-            let entered = self.enter(name)?;
-            self.trace.numberings.push(entered.numbering.clone());
-            self.includers.push(std::mem::replace(&mut self.frame, entered));
-            self.replay = None;
-        } else if let Some(includer) = self.includers.pop_if(|_| flags.starts_with(" 2")) {
-            self.frame = includer;
-            self.replay = None;
-        } else if let Some(first_line) = self.announced.take() {
-            let (file, shift) = (self.frame.numbering.file, first_line - line);
-            self.frame.numbering = Numbering { file, name: name.into(), first_line, shift };
-            self.trace.numberings.push(self.frame.numbering.clone());
+    /// The use runs from the token `first` to `last`.
+    pub fn new_expansion(&mut self, first: &Origin, last: &Origin) -> Expansion {
+        let end = self.host(last).filter(|_| first.expansion == last.expansion);
+        self.hosts.push(self.host(first).map(|start| start.to(end.unwrap_or(start))));
+        Expansion(self.hosts.len() as u32 - 1)
+    }
+
+    /// The text of a large macro's body that the token came from.
+    fn host(&self, origin: &Origin) -> Option<Extent> {
+        self.own(origin, Writer::LargeMacro).or(self.hosts[origin.expansion.0 as usize])
+    }
+
+    fn own(&self, origin: &Origin, writer: Writer) -> Option<Extent> {
+        let stretch = self.stretches[origin.stretch.0 as usize];
+        let own = Extent { file: stretch.file, start: origin.start, end: origin.end };
+        (stretch.writer == Some(writer)).then_some(own)
+    }
+
+    /// Records that the token starts the replacement of what `replaced` starts.
+    pub fn begin(&mut self, origin: &mut Origin, replaced: &Origin) {
+        origin.begins = self.append(origin.begins, replaced.first_edge());
+    }
+
+    /// Records that the token ends the replacement of what `replaced` ends.
+    pub fn finish(&mut self, origin: &mut Origin, replaced: &Origin) {
+        origin.finishes = self.append(origin.finishes, replaced.last_edge());
+    }
+
+    /// Lists are shared, so the nodes of `list` are copied.
+    fn append(&mut self, list: u32, outer: Edge) -> u32 {
+        let tail = if outer.stretch == Stretch::default() { outer.next } else { self.push(outer) };
+        if tail == 0 { list } else { self.copy_list(list, tail, |_, stretch| stretch) }
+    }
+
+    fn push(&mut self, edge: Edge) -> u32 {
+        self.edges.push(edge);
+        self.edges.len() as u32 - 1
+    }
+
+    fn copy_list(
+        &mut self,
+        mut list: u32,
+        tail: u32,
+        rename: impl Fn(&mut Trace, Stretch) -> Stretch,
+    ) -> u32 {
+        let head = if list == 0 { tail } else { self.edges.len() as u32 };
+        while list != 0 {
+            let edge = self.edges[list as usize];
+            let next = if edge.next == 0 { tail } else { self.edges.len() as u32 + 1 };
+            let stretch = rename(self, edge.stretch);
+            self.edges.push(Edge { stretch, next, ..edge });
+            list = edge.next;
         }
-        self.line = line;
-        Ok(())
+        head
     }
 
-    fn enter(&mut self, name: &str) -> Result<Frame<'a>, Error> {
-        let number = name.trim_start_matches("./").strip_suffix(".c").and_then(|n| n.parse().ok());
-        if let Some(original) = number.and_then(|number: usize| self.stage.originals.get(number)) {
-            return Ok(staged_frame(original, self.sources));
-        }
-        let embedded = Path::new(name.trim_start_matches("./")).strip_prefix(EMBEDDED).ok();
-        let embedded = embedded.and_then(|path| Some((path, embedded_header(path.to_str()?)?)));
-        let (path, text) = match embedded {
-            Some((path, text)) => (format!("<{}>", path.display()).into(), text.to_owned()),
-            None if name.starts_with('<') && name.ends_with('>') => (name.into(), String::new()),
-            None => (PathBuf::from(name), self.system_header(Path::new(name))?),
-        };
-        let source = SourceFile::new(path, FileKind::Library, Encoding::Utf8, text);
-        let file = register(&source, self.sources);
-        let numbering = Numbering { file, name: name.into(), first_line: 1, shift: 0 };
-        Ok(Frame { original: None, numbering })
-    }
-
-    /// Staging cannot see a system header that includes whatever a macro of the program names.
-    fn system_header(&self, path: &Path) -> Result<String, Error> {
-        // gcc reads `stdc-predef.h` before any text of the program.
-        let is_suspect = self.options.is_confined() && self.trace.numberings.len() > 1;
-        let is_inside = |dir: &PathBuf| identity(path).starts_with(dir);
-        if is_suspect && !preprocessor::system_dirs().iter().any(is_inside) {
-            let message = "this #include reads outside the folders that --confine allows";
-            return Err(self.sources.error(self.line_span(), message));
-        }
-        let bytes = read_regular_file(path, self.options.limits.source_bytes());
-        Ok(crate::decode(&bytes.unwrap_or_default()).1)
-    }
-
-    fn define(&mut self, definition: &'a str) {
-        let Some(word) = lex(definition).next() else { return };
-        let (name, text) = (word.spelling(definition), &definition[word.range.end..]);
-        if name == NEXT_LINE {
-            self.announced = text.trim().parse::<u32>().ok().map(i64::from);
-            return;
-        }
-        let index = self.user_macro(&name, text.starts_with('('));
-        self.expander.definitions.insert(name, Definition { text, index });
-    }
-
-    /// Finds or adds the macro that the user defined on the current line.
-    fn user_macro(&mut self, name: &str, takes_arguments: bool) -> Option<usize> {
-        let original = self.frame.original.filter(|file| file.source.kind == FileKind::User)?;
-        let Original { source, lexemes, directives } = original;
-        let line_start = source.line_start(self.physical_line()) as usize;
-        let found =
-            directives.partition_point(|line| lexemes[line.end - 1].range.end <= line_start);
-        let line = &lexemes[directives.get(found)?.clone()];
-        let is = |lexeme: &Lexeme, word: &str| lexeme.spelling(&source.text) == word;
-        if !is(line.get(1)?, "define") || !is(line.get(2)?, name) {
-            return None;
-        }
-        let head = if takes_arguments { line.iter().position(|word| is(word, ")"))? } else { 2 };
-        let (file, end) = (self.frame.numbering.file, line.last()?.range.end as u32);
-        let from = |start| Span::new(file, start, end, true);
-        let definition = from(line[0].range.start as u32);
-        let body = from(line.get(head + 1).map_or(end, |first| first.range.start as u32));
-        let macros = &mut self.sources.macros;
-        Some(*self.macros.entry(definition).or_insert_with(|| {
-            let name = source.text[line[2].range.clone()].to_owned();
-            macros.push(Macro { name, takes_arguments, definition, body, uses: Vec::new() });
-            macros.len() - 1
-        }))
-    }
-
-    fn read_code(&mut self, text: &'a str) {
-        let (first, whole_line) = (self.trace.tokens.len(), self.line_span());
-        for lexeme in lex(text) {
-            let (kind, text) = (lexeme.kind, lexeme.spelling(text));
-            if text == PROBE {
-                self.in_probe = !self.in_probe;
-            } else if !self.in_probe {
-                self.trace.tokens.push(Token { kind, text, origin: Origin::within(whole_line) });
+    /// Moves a copy of an argument to stretches of its own, so that nothing exact leads out of it.
+    pub fn detach<'a>(&mut self, argument: impl Iterator<Item = &'a mut Origin>, within: Extent) {
+        let first_new = self.stretches.len() as u32;
+        let rename = |trace: &mut Trace, stretch: Stretch| {
+            let old = trace.stretches[stretch.0 as usize];
+            if let Some(writer) = old.writer.filter(|_| old.copy.0 < first_new) {
+                trace.stretches[stretch.0 as usize].copy = trace.new_stretch(old.file, writer);
             }
-        }
-        if let Some(original) = self.frame.original
-            && first < self.trace.tokens.len()
-        {
-            self.lend_origins(original, first);
+            trace.stretches[stretch.0 as usize].copy
+        };
+        for origin in argument {
+            origin.outermost = within;
+            origin.stretch = rename(self, origin.stretch);
+            origin.begins = self.copy_list(origin.begins, 0, rename);
+            origin.finishes = self.copy_list(origin.finishes, 0, rename);
         }
     }
 
-    /// Gives the tokens from `first` on, which are one line of output, the replay's origins.
-    fn lend_origins(&mut self, original: &'a Original, first: usize) {
-        let Original { source, lexemes, directives } = original;
-        let line = self.physical_line();
-        let (line_start, line_end) = (source.line_start(line), source.line_start(line + 1));
-        let after = lexemes.partition_point(|lexeme| lexeme.range.start < line_end as usize);
-        let passed = directives.partition_point(|directive| directive.end < after);
-        let start = passed.checked_sub(1).map_or(0, |index| directives[index].end);
-        let stretch = start..directives.get(passed).map_or(lexemes.len(), |next| next.start);
-        self.replay.take_if(|replay| replay.lexemes != stretch);
-        let replay = self.replay.get_or_insert_with(|| {
-            let (file, id) = (self.frame.numbering.file, self.expander.new_stretch());
-            let written = |lexeme| Token::written(lexeme, &source.text, file, id);
-            let tokens = self.expander.expand(lexemes[stretch.clone()].iter().map(written));
-            Replay { lexemes: stretch, tokens, next: 0, lost_on: None }
-        });
-
-        let output = &mut self.trace.tokens[first..];
-        let agrees = |start: &usize| {
-            let same = |(ours, theirs): (&Token, &Token)| {
-                ours.text == theirs.text || ours.text == ANY || is_same_literal(ours, theirs)
-            };
-            let ours = replay.tokens.get(*start..start + output.len());
-            ours.is_some_and(|ours| ours.iter().zip(&*output).all(same))
-        };
-        let on_line = replay.tokens.partition_point(|ours| ours.origin.outermost.end <= line_start);
-        let start = match replay.lost_on {
-            Some(lost) if lost == line => None,
-            Some(_) => Some(on_line).filter(agrees),
-            None => Some(replay.next.max(on_line)).filter(agrees),
-        };
-        replay.lost_on = start.is_none().then_some(line);
-        if let Some(start) = start {
-            replay.next = start + output.len();
-            for (theirs, ours) in output.iter_mut().zip(&replay.tokens[start..]) {
-                theirs.origin = ours.origin.clone();
-            }
-        }
+    fn outwards(&self, innermost: Edge) -> impl Iterator<Item = Edge> {
+        let next = |edge: &Edge| (edge.next != 0).then(|| self.edges[edge.next as usize]);
+        std::iter::successors(Some(innermost), next)
     }
-}
 
-/// Staging respells the text of a Windows-1252 file's literals.
-fn is_same_literal(ours: &Token, theirs: &Token) -> bool {
-    let same = |(ours, theirs): (char, char)| ours == theirs || !ours.is_ascii();
-    !ours.text.is_ascii() && ours.text.chars().zip(theirs.text.chars()).all(same)
+    /// The innermost text of such a writer that expands to just the tokens from `first` to `last`.
+    pub fn exactly(&self, first: &Origin, last: &Origin, writer: Writer) -> Option<Extent> {
+        self.outwards(first.first_edge()).find_map(|start| {
+            let stretch = &self.stretches[start.stretch.0 as usize];
+            stretch.writer.filter(|&own| own == writer)?;
+            let end = self.outwards(last.last_edge()).find(|end| end.stretch == start.stretch)?;
+            Some(Extent { file: stretch.file, start: start.offset, end: end.offset })
+        })
+    }
+
+    /// Where a body spells the construct of `tokens`, which no file spells. `exactly` is as above.
+    pub fn body_place(
+        &self,
+        tokens: &[Origin],
+        exactly: impl Fn(Writer) -> Option<Extent>,
+    ) -> BodyPlace {
+        /// What joins the parts of a construct stands near one of its ends, or it does not matter.
+        const LOOKED_AT: usize = 64;
+        let place = |extent: Extent, exact, writer| {
+            BodyPlace::new(extent.span(exact), writer == Writer::SmallMacro)
+        };
+        if let Some(extent) = exactly(Writer::LargeMacro) {
+            return place(extent, true, Writer::LargeMacro);
+        }
+        // The tokens of the earliest expansion are the construct's own; the rest are arguments.
+        let ends = tokens.iter().take(LOOKED_AT).chain(tokens.iter().rev().take(LOOKED_AT));
+        let own = ends.filter(|origin| origin.expansion != Expansion::default());
+        let (small, own) = (Writer::SmallMacro, own.min_by_key(|origin| origin.expansion));
+        let hosted = own.and_then(|origin| self.host(origin));
+        (hosted.map(|extent| place(extent, false, Writer::LargeMacro)))
+            .or_else(|| exactly(small).map(|extent| place(extent, true, small)))
+            .or_else(|| self.own(own?, small).map(|extent| place(extent, false, small)))
+            .unwrap_or_default()
+    }
 }

@@ -7,3 +7,4 @@ mod initializers;
 mod linkage;
 mod support;
 mod types;
+mod units;

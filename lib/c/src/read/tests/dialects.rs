@@ -11,14 +11,7 @@ fn check(written: &str, plain: &str) {
 fn check_unchanged(text: &str) {
     let parsed =
         lang_c::driver::parse_preprocessed(&lang_c::driver::Config::with_gcc(), text.into());
-    let mut read = read(text);
-    read.unit
-        .ast
-        .0
-        .retain(|item| read.sources.is_user(read.unit.layout.span(item.span.start..item.span.end)));
-    let ours = read.tree();
-    read.unit.ast = parsed.unwrap().unit;
-    assert_eq!(ours, read.tree());
+    assert_eq!(read(text).tree(), printed(parsed.unwrap().unit.0.iter()));
 }
 
 #[test]
@@ -64,7 +57,7 @@ fn a_parameter_hides_a_type_of_its_name() {
 #[test]
 fn inserted_tokens_stay_out_of_spans() {
     let read = read("\n  main() { return a ?: b; }");
-    let span = read.unit.span(read.unit.ast.0.last().unwrap().span);
+    let span = read.unit.span(read.unit.items().last().unwrap().span);
     assert_eq!((read.sources.text(span), span.exact), ("main() { return a ?: b; }", true));
     assert_eq!(read.expressions(), ["a ?: b", "a", "~:", "b"]);
 }

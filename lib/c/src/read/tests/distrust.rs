@@ -42,7 +42,7 @@ fn deep_nesting_is_refused_and_less_is_read() {
         }
         for text in nested(300) {
             let Read { unit, sources } = read(&text);
-            assert_eq!(sources.text(unit.span(unit.ast.0.last().unwrap().span)), text);
+            assert_eq!(sources.text(unit.span(unit.items().last().unwrap().span)), text);
         }
     });
 }

@@ -64,7 +64,7 @@ fn any_cut_of_a_program_is_read_or_refused_with_a_place() {
                 static_assert(1); return sizeof (T){} ?: __alignof__(a) + '\\e'; }";
     for cut in 0..text.len() {
         for piece in [&text[..cut], &text[cut..]] {
-            let read = crate::read::read_library_unit("u.c", piece, &mut Sources::default());
+            let read = crate::read::read_plain("u.c", piece);
             assert!(read.err().is_none_or(|error| error.place.is_some()));
         }
     }

@@ -3,6 +3,7 @@
 mod dialects;
 mod distrust;
 mod errors;
+mod preprocessing;
 mod saved_files;
 mod spans;
 
@@ -12,8 +13,9 @@ use lang_c::ast::{Expression, StringLiteral};
 use lang_c::span::Span as ParsedSpan;
 use lang_c::visit::{self, Visit};
 
-use super::{Options, Unit, read_unit};
-use crate::source::Sources;
+use super::{Files, Headers, Unit, join, read_unit};
+use crate::Options;
+use crate::source::{Error, Sources};
 
 struct Project {
     folder: tempfile::TempDir,
@@ -38,13 +40,23 @@ impl Project {
 
     /// The error is shown without the scratch folder's name.
     fn read(&self, name: &str) -> Result<Read, String> {
+        let (mut units, sources) = self
+            .read_all(&[name])
+            .map_err(|error| error.to_string().replace(self.path("").to_str().unwrap(), ""))?;
+        Ok(Read { unit: units.remove(0), sources })
+    }
+
+    fn read_all(&self, names: &[&str]) -> Result<(Vec<Unit>, Sources), Error> {
+        let files = names.iter().map(|name| self.path(name)).collect();
+        let options = Options { files, ..self.options.clone() };
+        let files = Files::new(&options, &options.own_flags()?);
+        let read = |unit| {
+            read_unit(unit, Headers::AsNeeded, &files).parsed().cloned().map_err(Clone::clone)
+        };
+        let units = options.compilations(&mut Vec::new())?;
+        let parsed = units.iter().map(read).collect::<Result<Vec<_>, _>>()?;
         let mut sources = Sources::default();
-        let options = Options { files: vec![self.path(name)], ..self.options.clone() };
-        let units = options.compilations(&mut Vec::new()).map_err(|error| error.to_string())?;
-        match read_unit(&units[0], &self.options, &mut sources) {
-            Ok(unit) => Ok(Read { unit, sources }),
-            Err(error) => Err(error.to_string().replace(self.path("").to_str().unwrap(), "")),
-        }
+        Ok((join(&parsed, &mut sources), sources))
     }
 
     /// The first line of the error.
@@ -86,7 +98,7 @@ impl<'a> Visit<'a> for Collector {
 impl Read {
     fn collect(&self) -> Collector {
         let mut collector = Collector::default();
-        collector.visit_translation_unit(&self.unit.ast);
+        self.unit.items().for_each(|it| collector.visit_external_declaration(&it.node, &it.span));
         collector.expressions.retain(|span| self.sources.is_user(self.unit.span(*span)));
         collector.literals.retain(|(_, span)| self.sources.is_user(self.unit.span(*span)));
         collector
@@ -113,8 +125,14 @@ impl Read {
     }
 
     fn tree(&self) -> String {
-        let mut text = String::new();
-        lang_c::print::Printer::new(&mut text).visit_translation_unit(&self.unit.ast);
-        text
+        printed(self.unit.items().filter(|item| self.sources.is_user(self.unit.span(item.span))))
     }
+}
+
+fn printed<'a>(items: impl Iterator<Item = &'a super::Item>) -> String {
+    let mut text = String::new();
+    for item in items {
+        lang_c::print::Printer::new(&mut text).visit_external_declaration(&item.node, &item.span);
+    }
+    text
 }

@@ -2,6 +2,7 @@ use lang_c::ast::Constant;
 
 use super::*;
 use crate::read::read_library_unit;
+use crate::source::Span;
 
 #[track_caller]
 fn check(macros: &str, expression: &str, expected: &[&str]) {
@@ -63,7 +64,7 @@ fn a_parenthesised_body_spells_what_is_in_it() {
     }
     let read = read("#define N ((3))\n#define ARGS (4)\nint v = N + (long)N + f ARGS;");
     let mut constants = Constants(Vec::new());
-    constants.visit_translation_unit(&read.unit.ast);
+    read.unit.items().for_each(|it| constants.visit_external_declaration(&it.node, &it.span));
     let spans = constants.0.iter().map(|span| read.unit.span(*span));
     let spans = spans.filter(|span| read.sources.is_user(*span));
     let found: Vec<_> = spans.map(|span| (read.sources.text(span), span.exact)).collect();
@@ -75,8 +76,7 @@ fn directives_inside_a_construct_make_it_inexact() {
     let text = "a\n#if 0\n+ b\n#else\n+ c\n#endif";
     check("", &format!("{text}\n"), &["~a\n#if 0\n+ b\n#else\n+ c", "a", "c"]);
     let read = read("#define ID(x) x\nint v = ID(1\n#if 1\n+ 2\n#endif\n);\nint w = 3;");
-    assert!(read.expressions()[..3].iter().all(|text| text.starts_with('~')));
-    assert_eq!(read.expressions()[3], "3");
+    assert_eq!(read.expressions(), ["~ID(1\n#if 1\n+ 2\n#endif\n)", "1", "2", "3"]);
 }
 
 #[test]
@@ -123,15 +123,7 @@ fn units_share_a_header_and_its_macros() {
         ("lib/b.c", "#include \"../lib/h.h\"\nint b = N;"),
         ("lib/h.h", "#pragma once\n#include \"h.h\"\n#define N 1\n"),
     ]);
-    let mut sources = Sources::default();
-    for name in ["a.c", "lib/b.c"] {
-        read_unit(
-            &crate::Compilation { file: project.path(name), ..Default::default() },
-            &project.options,
-            &mut sources,
-        )
-        .unwrap();
-    }
+    let (_, sources) = project.read_all(&["a.c", "lib/b.c"]).unwrap();
     let headers: Vec<_> = sources.files.iter().filter(|file| file.path.ends_with("h.h")).collect();
     assert_eq!(headers.len(), 1);
     assert_eq!(headers[0].path, project.path("lib/h.h"));
@@ -142,7 +134,34 @@ fn units_share_a_header_and_its_macros() {
 fn a_library_unit_has_spans_and_is_not_the_users() {
     let mut sources = Sources::default();
     let unit = read_library_unit("u.c", "/* \"a */ char *s = \"/*\"; // b", &mut sources).unwrap();
-    let span = unit.span(unit.ast.0[0].span);
+    let span = unit.span(unit.items().next().unwrap().span);
     assert_eq!(sources.text(span), "char *s = \"/*\";");
     assert!(!sources.is_user(span));
+}
+
+/// For each expression that no file spells, its text in a body; `~` marks an inexact one.
+fn in_bodies(text: &str, place: fn(Span) -> Option<Span>) -> Vec<String> {
+    let read = read(text);
+    let spans = read.collect().expressions.into_iter().map(|span| read.unit.span(span));
+    let shown =
+        |span: Span| format!("{}{}", if span.exact { "" } else { "~" }, read.sources.text(span));
+    spans.filter(|span| !span.exact).map(|span| place(span).map_or("-".into(), shown)).collect()
+}
+
+#[test]
+fn a_piece_of_a_large_macro_has_a_place_in_the_innermost_body() {
+    let text = "#define NEXT(p) p + 1\n#define SET(to, from) { \\\n to = from; }\n\
+                #define ADD(n) do { \\\n SET(last, n * 2) \\\n g(NEXT(n)); } while (0)\n\
+                void f() { ADD(x); }";
+    let expected =
+        ["to = from", "last", "n * 2", "2", "g(NEXT(n))", "g", "NEXT(n)", "~NEXT(n)", "0"];
+    assert_eq!(in_bodies(text, Span::in_body), expected);
+}
+
+#[test]
+fn a_piece_of_a_small_macro_stays_at_its_use() {
+    let text = "#define MAX(a, b) (a > b ? a : \\\n b)\n#define BUMP(a) { a++; }\n\
+                void f() { MAX(x, y); BUMP(x) }";
+    assert_eq!(in_bodies(text, Span::in_body), ["-", "-"]);
+    assert_eq!(in_bodies(text, Span::in_any_body), ["a > b", "a++"]);
 }
