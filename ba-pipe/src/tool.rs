@@ -113,5 +113,6 @@ fn analyse(subject: &Subject, settings: &Settings, run_only: bool) -> (Report, O
         return search(subject, settings);
     }
     let failing: Vec<_> = subject.failing().collect();
-    (report::without_diagnoses(subject, &failing, settings.with_steps), None)
+    let outcomes = report::without_diagnoses(subject, &failing, settings.with_steps);
+    (Report { cases: report::cases(subject), ..outcomes }, None)
 }

@@ -21,6 +21,8 @@ impl Case {
                 suspects: vec![],
                 failures: vec![],
                 warnings: vec![],
+                test_code: Vec::new(),
+                cases: Vec::new(),
                 notes: vec![],
             },
             sources: sources
@@ -237,6 +239,12 @@ pub fn active_text() -> Case {
         actual_stdout: Some(format!("{ACTIVE}b{ACTIVE}")),
         steps: vec![Step { stack: frames, values: vec![value(ACTIVE, ACTIVE)] }; 2],
         steps_dropped: 0,
+        check: Some(text.clone()),
+        expected: Some(text.clone()),
+        actual: Some(text.clone()),
+        printed: Some(text.clone()),
+        printed_errors: Some(text.clone()),
+        unopened: vec![text.clone()],
     };
     case.report.failures = vec![failure; 2];
     case.report.tests.failed = 2;

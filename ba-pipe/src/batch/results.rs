@@ -26,7 +26,7 @@ pub(super) struct Line {
 pub(super) enum Answer {
     Report {
         #[serde(flatten)]
-        report: Report,
+        report: Box<Report>,
         /// The program's own headers.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         includes: Vec<String>,

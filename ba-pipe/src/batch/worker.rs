@@ -99,7 +99,7 @@ pub(crate) fn answer(
         let files = subject.executable.program.sources.files.iter();
         let headers = files.filter(|file| file.kind == FileKind::User && file.path != program);
         Ok(Answer::Report {
-            report: analyse(&subject)?,
+            report: analyse(&subject)?.into(),
             includes: headers.map(|file| file.path.to_string_lossy().into_owned()).collect(),
             fingerprint: String::new(),
         })

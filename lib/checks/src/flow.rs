@@ -121,6 +121,10 @@ impl<'a> Flow<'a> {
     /// Whether the code at `span` is what a macro under test expands to.
     pub fn is_expanded(&self, span: Span) -> bool {
         self.expansions.contains(&(span.file, span.start, span.end))
+            || span.in_any_body().is_some_and(|body| {
+                !self.region.contains(body)
+                    && self.program.sources.text(body).contains(['(', '=', '>'])
+            })
     }
 
     /// Whether `expr` is a call through a pointer that may start a test.

@@ -27,7 +27,7 @@ pub struct TestCode {
 #[derive(Clone, Debug, Default)]
 pub struct Region {
     files: FxHashSet<FileId>,
-    /// Of the single functions, and of the variables that only they use.
+    /// Of the single functions, and of the variables and macros that only they use.
     spans: Vec<Span>,
 }
 
@@ -56,6 +56,15 @@ impl Region {
         let globals = is_only_tested.into_iter().filter(|it| it.1).map(|it| program.global(it.0));
         let variables = globals.filter(|global| global.kind == GlobalKind::Variable);
         region.spans.extend(variables.map(|global| global.written.declarator));
+        let is_own = |uses: &[Span]| !uses.is_empty() && uses.iter().all(|&it| region.contains(it));
+        let has_tests = |file| region.spans.iter().any(|span| span.file == file);
+        let macros = program
+            .sources
+            .macros
+            .iter()
+            .filter(|it| has_tests(it.definition.file) && is_own(&it.uses));
+        let definitions: Vec<Span> = macros.map(|it| it.definition).collect();
+        region.spans.extend(definitions);
         region
     }
 

@@ -1,5 +1,8 @@
 //! A failing test in the report's terms: what went wrong, on which input, and the steps to it.
 
+mod case;
+mod operands;
+
 use std::collections::VecDeque;
 
 use bugassist_c::source::Span;
@@ -111,7 +114,12 @@ fn text(bytes: &[u8]) -> String {
     String::from_utf8_lossy(&bytes[..bytes.len().min(MAX_BYTES)]).into_owned()
 }
 
-pub(crate) fn describe(subject: &Subject, test: &Test, with_steps: bool) -> Failure {
+pub(crate) fn describe(
+    subject: &Subject,
+    test: &Test,
+    is_first: bool,
+    with_steps: bool,
+) -> Failure {
     let (executable, case) = (&subject.executable, &test.case);
     let Some(fault) = &test.outcome.fault else { return Failure::default() };
     let max_steps = if test.is_runaway() { test.step_limit } else { u64::MAX };
@@ -140,7 +148,10 @@ pub(crate) fn describe(subject: &Subject, test: &Test, with_steps: bool) -> Fail
         actual_stdout: case.stdout.as_ref().map(|_| text(machine.output())),
         ..Failure::default()
     };
-    if with_steps {
+    failure.unopened =
+        test.outcome.unopened.iter().map(|path| path.to_string_lossy().into_owned()).collect();
+    case::describe(subject, test, &mut machine, Mode::trial(max_steps), is_first, &mut failure);
+    if is_first && with_steps {
         let first_step =
             test.outcome.steps_while_right.min(max_steps).saturating_sub(100 * MAX_STEPS as u64);
         let mut stepper =

@@ -57,6 +57,8 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
         left_to_right: arguments.left_to_right,
         property: arguments.property.clone(),
         trust: arguments.trust.clone(),
+        blame: arguments.blame.clone(),
+        test_code: stored_cases::store_test_code(subject),
         check_overflow: arguments.check.contains(&Check::Overflow),
         granularity: GRANULARITIES
             .iter()
@@ -104,6 +106,7 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         left_to_right: program.left_to_right,
         property: program.property.clone(),
         trust: program.trust.clone(),
+        blame: program.blame.clone(),
         check: program.check_overflow.then_some(Check::Overflow).into_iter().collect(),
         granularity: GRANULARITIES
             .iter()
@@ -123,8 +126,9 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         no_config: true,
         ..Config::default()
     };
-    let mut subject = Subject::compile(&arguments, &Budget::default())?;
-    subject.run(stored_cases::restore(&map.cases))?;
+    let mut subject =
+        Subject::compile_as(&arguments, &Budget::default(), &stored_cases::recognition(program))?;
+    subject.run(stored_cases::restore(&subject, &map.cases))?;
     subject.is_one_by_one = map.one_by_one;
     Ok(subject)
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeSet;
 
 use bugassist_c::source::Span;
-use bugassist_formats::report::{Diagnosis, Evidence, Remark, Report, Status, Suspect, VERSION};
+use bugassist_formats::report::{
+    CaseResult, Diagnosis, Evidence, Remark, Report, Status, Suspect, VERSION,
+};
 use bugassist_project::{Subject, Test};
 
 use crate::explain::Explanation;
@@ -36,7 +38,7 @@ pub fn without_diagnoses(subject: &Subject, failing: &[&Test], with_steps: bool)
             .iter()
             .take(shown)
             .enumerate()
-            .map(|(index, test)| describe(subject, test, with_steps && index == 0))
+            .map(|(index, test)| describe(subject, test, index == 0, with_steps))
             .collect(),
         warnings: warnings
             .take(MAX_WARNINGS)
@@ -46,7 +48,23 @@ pub fn without_diagnoses(subject: &Subject, failing: &[&Test], with_steps: bool)
             })
             .collect(),
         notes: subject.notes.clone(),
+        test_code: test_code(subject),
+        cases: Vec::new(),
     }
+}
+
+fn test_code(subject: &Subject) -> Vec<String> {
+    let Some((code, _)) = subject.test_code() else { return Vec::new() };
+    let files = code.files.iter().map(|path| path.to_string_lossy().into_owned());
+    files.chain(code.functions.iter().map(|name| format!("{name}()"))).collect()
+}
+
+/// The cases inside the subject's test program, in the order of their runs.
+pub fn cases(subject: &Subject) -> Vec<CaseResult> {
+    let parts = subject.whole_runs().iter().flat_map(|run| &subject.tests[run.tests.clone()]);
+    parts
+        .map(|test| CaseResult { name: test.case.name.clone(), passed: test.outcome.passed() })
+        .collect()
 }
 
 pub fn diagnosis(subject: &Subject, units: &[&Unit]) -> Diagnosis {

@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use bugassist_formats::map;
+use bugassist_project::{Oracle, Recognition, Subject, TestCode};
 use bugassist_vm::case::Case;
 use bugassist_vm::case::disk::{Answers, Aspect, Disk};
 use bugassist_vm::expected::{Compare, Expected};
+use bugassist_vm::part::{Goal, Key, Part, Start};
 
 const COMPARISONS: [(&str, Compare); 3] =
     [("exact", Compare::Exact), ("trim", Compare::Trim), ("tokens", Compare::Tokens)];
@@ -78,18 +80,69 @@ fn store_one(case: &Case) -> map::Case {
         compare: name_of(&COMPARISONS, compare),
         exit: case.exit,
         result: case.result,
+        part: case.part.as_ref().map(store_part),
     }
 }
 
-pub(crate) fn restore(cases: &[map::Case]) -> Vec<Case> {
+fn store_part(Part { run, start, goal }: &Part) -> map::Part {
+    // Only the end of a scope asks which other checks fail.
+    let failed = run.failed().filter(|_| matches!(goal, Goal::Finish { .. }));
+    let mut failed: Vec<u64> = failed.map(|key| key.0).collect();
+    failed.sort_unstable();
+    let goal = match *goal {
+        Goal::Whole => map::Goal::Whole,
+        Goal::Check { key, scope } => map::Goal::Check { key: key.0, scope: scope.0 },
+        Goal::Finish { scope } => map::Goal::Finish { scope: scope.0 },
+        Goal::Print { until } => map::Goal::Print { until: until.map(|key| key.0) },
+        Goal::Prefix => map::Goal::Prefix,
+    };
+    map::Part {
+        start: start.map(|start| (start.key.0, start.steps)),
+        goal,
+        doubted: run.doubted().to_vec(),
+        failed,
+    }
+}
+
+fn restore_part(subject: &Subject, part: &map::Part) -> Part {
+    let goal = match part.goal {
+        map::Goal::Whole => Goal::Whole,
+        map::Goal::Check { key, scope } => Goal::Check { key: Key(key), scope: Key(scope) },
+        map::Goal::Finish { scope } => Goal::Finish { scope: Key(scope) },
+        map::Goal::Print { until } => Goal::Print { until: until.map(Key) },
+        map::Goal::Prefix => Goal::Prefix,
+    };
+    let run =
+        subject.test_run(part.doubted.clone(), part.failed.iter().copied().map(Key).collect());
+    Part { run, start: part.start.map(|(key, steps)| Start { key: Key(key), steps }), goal }
+}
+
+pub(crate) fn store_test_code(subject: &Subject) -> Option<map::TestCode> {
+    let (code, oracle) = subject.test_code()?;
+    let files = code.files.iter().map(|file| file.to_string_lossy().into_owned()).collect();
+    Some(map::TestCode {
+        files,
+        functions: code.functions.clone(),
+        by_output: oracle == Oracle::Output,
+    })
+}
+
+pub(crate) fn recognition(program: &map::Program) -> Recognition {
+    let Some(code) = &program.test_code else { return Recognition::Plain };
+    let files = code.files.iter().map(Into::into).collect();
+    let oracle = if code.by_output { Oracle::Output } else { Oracle::Checks };
+    Recognition::Known(TestCode { files, functions: code.functions.clone() }, oracle)
+}
+
+pub(crate) fn restore(subject: &Subject, cases: &[map::Case]) -> Vec<Case> {
     let answers = cases.iter().flat_map(|case| &case.disk).filter_map(|(name, aspect, answer)| {
         Some(((path(name), named(&ASPECTS, aspect)?), Some(bytes(answer).into())))
     });
     let disk = Arc::new(Disk::replaying(answers.collect()));
-    cases.iter().map(|case| restore_one(case, &disk)).collect()
+    cases.iter().map(|case| restore_one(subject, case, &disk)).collect()
 }
 
-fn restore_one(case: &map::Case, disk: &Arc<Disk>) -> Case {
+fn restore_one(subject: &Subject, case: &map::Case, disk: &Arc<Disk>) -> Case {
     let compare = named(&COMPARISONS, &case.compare).unwrap_or(Compare::Exact);
     let expected = |text: &String| Expected::new(bytes(text), compare);
     let words = |words: &[String]| words.iter().map(|word| bytes(word)).collect();
@@ -109,6 +162,6 @@ fn restore_one(case: &map::Case, disk: &Arc<Disk>) -> Case {
         writes: case.writes.iter().map(|(name, text)| (name.clone(), expected(text))).collect(),
         exit: case.exit,
         result: case.result,
-        part: None,
+        part: case.part.as_ref().map(|part| restore_part(subject, part)),
     }
 }

@@ -75,6 +75,10 @@ pub struct Program {
     pub havoc: Vec<String>,
     pub property: Vec<String>,
     pub trust: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub blame: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_code: Option<TestCode>,
     pub check_overflow: bool,
     /// A call's arguments are evaluated from the first to the last.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
@@ -126,6 +130,8 @@ pub struct Case {
     pub exit: Option<u8>,
     pub result: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub part: Option<Part>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub program: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub environment: Vec<String>,
@@ -139,6 +145,37 @@ pub struct Case {
     pub stderr: Option<String>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub writes: Vec<(String, String)>,
+}
+
+/// What was taken for test code.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(default)]
+pub struct TestCode {
+    pub files: Vec<String>,
+    pub functions: Vec<String>,
+    /// A stored output decides its cases, and not its checks.
+    pub by_output: bool,
+}
+
+/// A case inside a test program. A key names one execution of a mark in test code.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Part {
+    /// The key of its start and the steps up to there, unless it starts with the program.
+    pub start: Option<(u64, u64)>,
+    pub goal: Goal,
+    /// The marks that do not fail a test, and the keys of the checks that fail.
+    pub doubted: Vec<u32>,
+    pub failed: Vec<u64>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Goal {
+    Whole,
+    Check { key: u64, scope: u64 },
+    Finish { scope: u64 },
+    Print { until: Option<u64> },
+    Prefix,
 }
 
 /// A decision inside a component: the `ordinal`-th with this file, range and role.

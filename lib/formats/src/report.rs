@@ -25,6 +25,19 @@ pub struct Report {
     /// Skipped tests, the bound up to which nothing fails, what cut the search.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub notes: Vec<String>,
+    /// What was taken for test code, and so is not blamed: files, and functions as `name()`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub test_code: Vec<String>,
+    /// With `--run-only`, the cases inside a test program.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub cases: Vec<CaseResult>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct CaseResult {
+    /// What `--test` takes: `FUNCTION:LINE`, and `#N` where that line has several cases.
+    pub name: String,
+    pub passed: bool,
 }
 
 impl Report {
@@ -154,6 +167,22 @@ pub struct Failure {
     pub expected_stdout: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub actual_stdout: Option<String>,
+    /// A test program's check that fails, as it is written.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub check: Option<String>,
+    /// What that check wanted ("3", "at least 3", "not NULL"), and what it got.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub expected: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub actual: Option<String>,
+    /// The last lines that the program printed there, to standard output and to standard error.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub printed: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub printed_errors: Option<String>,
+    /// Files that the program looked for, and that are on disk but were not opened to it.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unopened: Vec<String>,
     /// The run in the user's code, for the HTML and SARIF forms. Only the first failure has it.
     #[serde(skip)]
     pub steps: Vec<Step>,

@@ -64,7 +64,7 @@ pub struct Roles {
 
 fn library_role(name: &str) -> FunctionRole {
     let input = |stream, into| FunctionRole::Input { stream, into };
-    match name {
+    match name.trim_end_matches("_unlocked") {
         "printf" | "fprintf" | "vprintf" | "vfprintf" | "puts" | "fputs" | "putchar" | "putc"
         | "fputc" | "fwrite" => FunctionRole::Output,
         "scanf" => input(None, Destination::ExtraArguments),
@@ -172,9 +172,10 @@ impl Roles {
         while std::mem::take(&mut changed) {
             for (index, function) in program.functions.iter().enumerate() {
                 // These set nothing but `errno`, on overflow.
-                let only_converts =
-                    matches!(function.name.as_str(), "atoi" | "atol" | "atoll" | "atof")
-                        && !program.sources.is_user(function.span);
+                let only_converts = matches!(
+                    function.name.as_str(),
+                    "atoi" | "atol" | "atoll" | "atof" | "__ba_math_error"
+                ) && !program.sources.is_user(function.span);
                 let Some(body) =
                     function.body.as_ref().filter(|_| this.is_pure[index] && !only_converts)
                 else {

@@ -15,7 +15,7 @@ use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
 use crate::load::usage;
-use crate::{Config, Subject, inputs};
+use crate::{Config, Oracle, Subject, inputs};
 
 pub(crate) enum Given {
     Tests(Vec<Case>),
@@ -57,7 +57,10 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
             ..shared.clone()
         };
         chosen.map(case).collect()
-    } else if !config.test.is_empty() {
+    } else if let Some((_, oracle)) = subject.test_code() {
+        let case = single_case(executable, config)?;
+        vec![Case { exit: case.exit.or((oracle == Oracle::Checks).then_some(0)), ..case }]
+    } else if !config.test.is_empty() && config.args.is_empty() {
         return Err(usage("--test picks from a suite, and none is given; add --tests"));
     } else {
         let case = single_case(executable, config)?;

@@ -13,6 +13,7 @@ mod confine;
 mod inputs;
 mod line_ends;
 mod load;
+mod program;
 mod property;
 mod runs;
 mod shrink;
@@ -25,9 +26,11 @@ use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, ComponentKind};
 
 pub use budget::Budget;
+pub use bugassist_checks::{Marked, Oracle, TestCode, names_expectation};
 pub use check::Unrelaxed;
 pub use config::{Check, Comparison, Config, Granularity, Reduction};
 pub use inputs::{named_inputs, show_inputs};
+pub use program::{Judge, Recognition, Verdicts, WholeRun, script_message};
 pub use runs::Test;
 pub use verify::Verdict;
 
@@ -45,7 +48,9 @@ pub struct Subject {
     /// The failing tests are failures of different properties, each to be localized on its own.
     pub is_one_by_one: bool,
     is_model_checked: bool,
-    trusted: trust::Trusted,
+    trust: trust::Trust,
+    test_program: Option<program::TestProgram>,
+    whole_runs: Vec<WholeRun>,
     reference: Option<Executable>,
     others: build::Others,
 }
@@ -75,12 +80,6 @@ impl Subject {
 
     pub fn uses(&self, reduction: Reduction) -> bool {
         !self.config.without.contains(&reduction)
-    }
-
-    /// Library code, and what `--trust` names.
-    pub fn is_trusted(&self, span: Span) -> bool {
-        let sources = &self.executable.program.sources;
-        !sources.is_user(span) || self.trusted.covers(sources, span)
     }
 
     pub fn may_blame(&self, id: ComponentId) -> bool {

@@ -8,7 +8,8 @@ use bugassist_ir::{Executable, Interrupt};
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
 
-use crate::trust::Trusted;
+use crate::program::{Recognition, TestProgram};
+use crate::trust::Trust;
 use crate::{Budget, Config, Subject, bounds, cases, check, line_ends, property, runs};
 
 const NO_STDIN_NOTE: &str =
@@ -18,10 +19,15 @@ pub(crate) fn usage(error: impl ToString) -> Failure {
     Failure::Usage(error.to_string())
 }
 
-pub(crate) fn build(options: &Options, config: &Config) -> Result<Executable, Failure> {
+pub(crate) fn build(
+    options: &Options,
+    config: &Config,
+    how: &Recognition,
+) -> Result<(Executable, Option<TestProgram>), Failure> {
     let mut program = bugassist_c::compile(options).map_err(usage)?;
     property::keep_only(&mut program, &config.property)?;
-    Executable::new(program, config.settings()).map_err(usage)
+    let test_program = TestProgram::prepare(&mut program, config, how);
+    Ok((Executable::new(program, config.settings()).map_err(usage)?, test_program))
 }
 
 impl Config {
@@ -53,14 +59,25 @@ impl Subject {
         if let Some(plan) = crate::build::plan(&config, budget)? {
             return crate::build::load(plan, config, budget);
         }
-        let mut subject = Subject::compile(&config, budget)?;
+        let how = config.oracle().map_or(Recognition::Plain, Recognition::Find);
+        let subject = Subject::compile_as(&config, budget, &how)?.with_tests()?;
+        if subject.has_open_inputs() && !config.has_single_test() {
+            return Subject::compile(&config, budget)?.with_tests();
+        }
+        subject.check_picked()?;
+        Ok(subject)
+    }
+
+    /// Gathers the tests, or finds some, and runs them.
+    fn with_tests(self) -> Result<Subject, Failure> {
+        let mut subject = self;
         if !subject.config.reference.is_empty() {
             let options = Options {
                 files: subject.config.reference.clone(),
                 units: Vec::new(),
                 ..subject.options.clone()
             };
-            let mut reference = build(&options, &subject.config)?;
+            let (mut reference, _) = build(&options, &subject.config, &Recognition::Plain)?;
             reference.interrupt = subject.executable.interrupt.clone();
             subject.reference = Some(reference);
         }
@@ -84,11 +101,21 @@ impl Subject {
             }
         };
         subject.run(cases)?;
+        subject.split_script();
         Ok(subject)
     }
 
     /// A subject with no tests yet.
     pub fn compile(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
+        Subject::compile_as(config, budget, &Recognition::Plain)
+    }
+
+    /// The same, for what may be a test program.
+    pub fn compile_as(
+        config: &Config,
+        budget: &Budget,
+        how: &Recognition,
+    ) -> Result<Subject, Failure> {
         let config = config.clone().with_file()?;
         if config.files.is_empty() && config.units.is_empty() && config.compile_commands.is_none() {
             return Err(usage("no C file is named, here or in a bugassist.toml; try --help"));
@@ -96,7 +123,7 @@ impl Subject {
         config.start_threads();
         let options = config.options();
         let budget = config.limited(budget);
-        let mut executable = build(&options, &config)?;
+        let (mut executable, test_program) = build(&options, &config, how)?;
         executable.interrupt = Interrupt::when(budget.stop());
         bounds::named_loops(&executable, &config)?;
         let program = &executable.program;
@@ -109,7 +136,9 @@ impl Subject {
             .map(|function| format!("--havoc {} is ignored: the program defines it", function.name))
             .collect();
         Ok(Subject {
-            trusted: Trusted::new(&executable.program, &config.trust)?,
+            trust: Trust::new(&executable.program, &config)?,
+            test_program,
+            whole_runs: Vec::new(),
             budget,
             executable,
             config,
@@ -122,17 +151,6 @@ impl Subject {
             reference: None,
             others: Default::default(),
         })
-    }
-
-    /// For a test program of a project, which need not have all that the options name.
-    pub(crate) fn compile_one_of_many(config: Config, budget: &Budget) -> Result<Subject, Failure> {
-        let mut subject =
-            Subject::compile(&Config { trust: Vec::new(), ..config.clone() }, budget)?;
-        let program = &subject.executable.program;
-        let is_known = |name: &String| Trusted::new(program, std::slice::from_ref(name)).is_ok();
-        subject.config.trust = config.trust.into_iter().filter(is_known).collect();
-        subject.trusted = Trusted::new(program, &subject.config.trust)?;
-        Ok(subject)
     }
 
     /// Refuses an output file that is one of the inputs: `ba-pipe f.c -o f.c` is an easy slip.
@@ -151,11 +169,13 @@ impl Subject {
         bugassist_c::Bundle::of(&self.options, &self.executable.program.sources).map_err(usage)
     }
 
-    /// Makes `cases` the tests. One that reaches what is not modelled is an error.
+    /// Makes `cases`, or the cases inside them, the tests. One that reaches what is not modelled is an error.
     pub fn run(&mut self, cases: Vec<Case>) -> Result<(), Failure> {
-        let given = cases.len();
+        (self.tests, self.whole_runs) = (Vec::new(), Vec::new());
+        let cases = self.split_all(cases);
+        let given = self.tests.len() + cases.len();
         let (tests, note) = runs::run_all(self, cases);
-        self.tests = tests;
+        self.tests.extend(tests);
         self.notes.extend(note);
         if self.tests.len() < given {
             if self.tests.is_empty() {

@@ -49,9 +49,64 @@ impl Test {
             Mode { max_steps, is_trial: false },
             &mut coverage,
         );
-        let mut test = Test { case, outcome, step_limit: 0, covered: coverage.0 };
+        Test::new(executable, case, outcome, coverage.0)
+    }
+
+    /// `covered` has a bit for each component.
+    pub(crate) fn new(
+        executable: &Executable,
+        case: Case,
+        outcome: Outcome,
+        covered: Vec<u64>,
+    ) -> Test {
+        let mut test = Test { case, outcome, step_limit: 0, covered };
         test.set_step_limit(executable, 0);
         test
+    }
+
+    /// A part that the whole run has shown to pass.
+    pub(crate) fn passing(
+        executable: &Executable,
+        case: Case,
+        steps: u64,
+        covered: Vec<u64>,
+    ) -> Test {
+        let matched = case.stdout.as_ref().map_or(0, |expected| expected.end());
+        let outcome = Outcome { steps, steps_while_right: steps, matched, ..Outcome::default() };
+        Test::new(executable, case, outcome, covered)
+    }
+
+    /// Runs a part that failed after so many `steps` of the whole run.
+    pub(crate) fn run_part(
+        machine: &mut Machine,
+        executable: &Executable,
+        case: Case,
+        steps: u64,
+        is_runaway: bool,
+    ) -> Test {
+        if !is_runaway {
+            return Test::run(machine, executable, case, 2 * steps + FIRST_LIMIT);
+        }
+        let mut test = Test::run(machine, executable, case, FIRST_LIMIT.min(steps));
+        if let Some(fault) =
+            test.outcome.fault.as_mut().filter(|it| it.kind == FaultKind::StepLimit)
+        {
+            let limit = executable.settings.limits.steps;
+            fault.message =
+                format!("the program is still running after {limit} steps (--max-steps)");
+        }
+        test
+    }
+
+    /// Tells the parts of a run what only the `whole` of it has shown.
+    pub(crate) fn share_findings(tests: &mut [Test], executable: &Executable, whole: &Outcome) {
+        set_step_limits(tests, executable);
+        for test in tests.iter_mut().filter(|test| !test.outcome.passed()) {
+            test.outcome.unopened.clone_from(&whole.unopened);
+        }
+        if let Some(first) = tests.iter_mut().find(|test| test.outcome.passed()) {
+            first.outcome.warnings.clone_from(&whole.warnings);
+        }
     }
 
     /// A correct run may be much longer than one that fails early, so a failing test also gets what
@@ -146,6 +201,11 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
 
     let mut tests: Vec<Test> = tests.into_iter().flatten().collect();
     tests.retain(|test| test.outcome.kind() != Some(FaultKind::Interrupted));
+    set_step_limits(&mut tests, executable);
+    (tests, note)
+}
+
+fn set_step_limits(tests: &mut [Test], executable: &Executable) {
     let longest = tests
         .iter()
         .filter(|test| !test.is_runaway())
@@ -153,5 +213,4 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
         .max()
         .unwrap_or(0);
     tests.iter_mut().for_each(|test| test.set_step_limit(executable, longest));
-    (tests, note)
 }

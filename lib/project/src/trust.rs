@@ -1,4 +1,5 @@
-//! What `--trust` names: functions, files and lines that are not to be blamed.
+//! What is not to be blamed: the C library, test code, and what `--trust` names. `--blame` names
+//! test code that is to be blamed all the same.
 
 use std::path::Path;
 
@@ -7,66 +8,126 @@ use bugassist_c::tree::Program;
 use bugassist_cli::Failure;
 
 use crate::load::usage;
+use crate::{Config, Subject};
 
 #[derive(Default)]
-pub(crate) struct Trusted {
+pub(crate) struct Trust {
+    trusted: Places,
+    blamed: Places,
+}
+
+/// Functions, files and lines.
+#[derive(Default)]
+struct Places {
     spans: Vec<Span>,
     lines: Vec<(FileId, u32)>,
 }
 
+/// `name` is a file, a folder or a glob, given from the working folder or by the end of its path.
 fn files_named(sources: &Sources, name: &str) -> Vec<FileId> {
     let real = Path::new(name).canonicalize().ok();
-    let is_named =
-        |path: &Path| path.ends_with(name) || (real.is_some() && path.canonicalize().ok() == real);
+    let within = glob::MatchOptions { require_literal_separator: true, ..Default::default() };
+    let pattern = name.contains(['*', '?', '[']).then(|| {
+        let start = if Path::new(name).is_absolute() { "" } else { "**/" };
+        glob::Pattern::new(&format!(
+            "{start}{}",
+            name.trim_start_matches("./").trim_start_matches("../")
+        ))
+    });
+    let is_named = |path: &Path| {
+        let full = path.canonicalize().ok();
+        let mut ways = path.ancestors().chain(full.as_deref().filter(|_| pattern.is_some()));
+        ways.any(|path| match &pattern {
+            Some(Ok(pattern)) if pattern.matches_path_with(path, within) => true,
+            _ => !name.is_empty() && path.ends_with(name),
+        }) || full.as_ref().zip(real.as_ref()).is_some_and(|(full, real)| full.starts_with(real))
+    };
     let users =
         (0..).map(FileId).zip(&sources.files).filter(|(_, file)| file.kind == FileKind::User);
     users.filter(|(_, file)| is_named(&file.path)).map(|(id, _)| id).collect()
 }
 
-impl Trusted {
-    pub fn new(program: &Program, names: &[String]) -> Result<Trusted, Failure> {
-        let (mut trusted, sources) = (Trusted::default(), &program.sources);
-        for name in names {
-            let functions: Vec<_> =
-                program.functions.iter().filter(|function| function.name == *name).collect();
-            let files = files_named(sources, name);
-            let line = name.rsplit_once(':').and_then(|(file, line)| {
-                Some((files_named(sources, file), line.parse::<u32>().ok()?))
-            });
-            let lines: Vec<_> = line
-                .into_iter()
-                .flat_map(|(files, line)| files.into_iter().map(move |file| (file, line)))
-                .collect();
-            if functions.is_empty() && files.is_empty() && lines.is_empty() {
-                return Err(usage(format!(
-                    "--trust {name}: the program has no such function, file or FILE:LINE"
-                )));
-            }
-            trusted.spans.extend(functions.iter().filter_map(|function| {
-                let block = function.body.as_ref()?.block.span;
-                Some(Span {
-                    start: if block.file == function.span.file {
-                        function.span.start
-                    } else {
-                        block.start
-                    },
-                    ..block
-                })
-            }));
-            trusted.spans.extend(files.into_iter().map(|file| Span::new(file, 0, u32::MAX, false)));
-            trusted.lines.extend(lines);
-        }
-        Ok(trusted)
+impl Places {
+    /// False if the program has nothing of that name.
+    fn add(&mut self, program: &Program, name: &str) -> bool {
+        let sources = &program.sources;
+        let functions: Vec<_> =
+            program.functions.iter().filter(|function| function.name == name).collect();
+        // A function is not to be taken for the folder that happens to have its name.
+        let files = if functions.iter().any(|it| it.body.is_some()) {
+            Vec::new()
+        } else {
+            files_named(sources, name)
+        };
+        let line = name
+            .rsplit_once(':')
+            .and_then(|(file, line)| Some((files_named(sources, file), line.parse::<u32>().ok()?)));
+        let lines: Vec<_> = line
+            .into_iter()
+            .flat_map(|(files, line)| files.into_iter().map(move |file| (file, line)))
+            .collect();
+        let is_known = !(functions.is_empty() && files.is_empty() && lines.is_empty());
+        self.spans.extend(functions.iter().filter_map(|function| {
+            let block = function.body.as_ref()?.block.span;
+            let start =
+                if block.file == function.span.file { function.span.start } else { block.start };
+            Some(Span { start, ..block })
+        }));
+        self.spans.extend(files.into_iter().map(|file| Span::new(file, 0, u32::MAX, false)));
+        self.lines.extend(lines);
+        is_known
     }
 
-    /// A statement of several lines is trusted if any of them is.
-    pub fn covers(&self, sources: &Sources, span: Span) -> bool {
+    /// A statement of several lines is covered if any of them is.
+    fn covers(&self, sources: &Sources, span: Span) -> bool {
         let file = sources.file(span.file);
         let is_on = |&(id, line): &(FileId, u32)| {
             id == span.file
                 && (file.line(span.start)..=file.line(span.end.saturating_sub(1).max(span.start)))
                     .contains(&line)
         };
-        self.spans.iter().any(|&trusted| trusted.contains(span)) || self.lines.iter().any(is_on)
+        self.spans.iter().any(|&own| own.contains(span)) || self.lines.iter().any(is_on)
+    }
+}
+
+impl Trust {
+    pub fn new(program: &Program, config: &Config) -> Result<Trust, Failure> {
+        let places = |flag: &str, names: &[String]| {
+            let mut places = Places::default();
+            for name in names {
+                // One test program of a build need not have all that the options name.
+                if !places.add(program, name) && config.units.is_empty() && config.bundle.is_none()
+                {
+                    let cause = "the program has no such function, file or FILE:LINE";
+                    return Err(usage(format!(
+                        "{flag} {name}: {cause}, and no file in such a folder"
+                    )));
+                }
+            }
+            Ok(places)
+        };
+        Ok(Trust {
+            trusted: places("--trust", &config.trust)?,
+            blamed: places("--blame", &config.blame)?,
+        })
+    }
+}
+
+impl Subject {
+    /// Library code, test code, and what `--trust` names.
+    pub fn is_trusted(&self, span: Span) -> bool {
+        let sources = &self.executable.program.sources;
+        let is_named = |span| self.trust.trusted.covers(sources, span);
+        !sources.is_user(span)
+            || is_named(span)
+            || span.in_body().is_some_and(is_named)
+            || self.is_tests_own(span)
+    }
+
+    /// Test code, but for what `--blame` names and what the macros under test expand to in it.
+    pub(crate) fn is_tests_own(&self, span: Span) -> bool {
+        let sources = &self.executable.program.sources;
+        let is_own = |span| self.is_test_code(span) && !self.trust.blamed.covers(sources, span);
+        is_own(span) && span.in_any_body().is_none_or(is_own)
     }
 }

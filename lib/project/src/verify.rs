@@ -8,7 +8,7 @@ use bugassist_vm::case::Case;
 use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
-use crate::{Subject, check, load};
+use crate::{Subject, WholeRun, check, load};
 
 #[expect(clippy::large_enum_variant, reason = "there is one for each patch, and none is kept")]
 pub enum Verdict {
@@ -30,7 +30,9 @@ impl Subject {
             overlay: patched.iter().chain(kept).cloned().collect(),
             ..self.options.clone()
         };
-        load::build(&options, &self.config).ok()
+        load::build(&options, &self.config, &self.recognition())
+            .ok()
+            .map(|(executable, _)| executable)
     }
 
     /// Builds `patched`, runs every test, and with no tests given looks for a failing input.
@@ -49,12 +51,19 @@ impl Subject {
                 )
                 .passed()
         };
-        if !self
-            .tests
-            .par_iter()
-            .with_min_len(64)
-            .map_init(Machine::default, passes)
-            .all(|passed| passed)
+        let is_clean = |whole: &WholeRun| {
+            Machine::borrow(|machine| {
+                self.run_whole(whole, machine, &executable, &executable.plain, true)
+            })
+            .is_clean
+        };
+        let parts = self.whole_runs().last().map_or(0, |whole| whole.tests.end);
+        if !self.whole_runs().par_iter().all(is_clean)
+            || !self.tests[parts..]
+                .par_iter()
+                .with_min_len(64)
+                .map_init(Machine::default, passes)
+                .all(|passed| passed)
             || !self.others_accept(patched)
         {
             return Verdict::Fails { counterexample: None };

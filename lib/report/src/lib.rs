@@ -15,7 +15,9 @@ use std::io::{self, IsTerminal, Write};
 use bugassist_formats::report::Report;
 
 use sources::Sources;
-pub use wording::{failure_input, failure_title, summary, suspect_facts, suspect_title};
+pub use wording::{
+    failure_facts, failure_input, failure_title, summary, suspect_facts, suspect_title,
+};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]

@@ -33,7 +33,10 @@ pub(super) fn log(report: &Report, sources: &Sources) -> Value {
         result("warning", "warning", std::slice::from_ref(message), Some(place))
     });
     let rules = RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
-    let notes = report.notes.iter().cloned().chain([wording::summary(report)]);
+    let notes = wording::missing_files(report)
+        .into_iter()
+        .chain(wording::notes(report))
+        .chain([wording::summary(report)]);
     let notes = notes.map(|note| json!({"level": "note", "message": message(&[note])}));
     json!({
         "$schema": SCHEMA,
@@ -147,6 +150,7 @@ fn last_place(failure: &Failure) -> Option<Place> {
 fn failure(report: &Report, failure: &Failure, sources: &Sources) -> Value {
     let mut lines = vec![wording::failure_title(failure)];
     lines.extend(wording::failure_input(failure).into_iter().map(fact));
+    lines.extend(wording::failure_facts(failure).into_iter().map(fact));
     if let Some(difference) = Difference::of(failure) {
         let lead_in = difference.lead_in();
         lines.push(format!("expected: \"{lead_in}{}\"", lead_out(difference.expected)));

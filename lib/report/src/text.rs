@@ -10,7 +10,9 @@ use annotate_snippets::{
     Annotation, AnnotationKind, Element, Group, Level, Origin, Renderer, Snippet,
 };
 use bugassist_diagnose::counted;
-use bugassist_formats::report::{Evidence, Failure, Place, Remark, Repair, Report, Suspect};
+use bugassist_formats::report::{
+    CaseResult, Evidence, Failure, Place, Remark, Repair, Report, Suspect,
+};
 use bugassist_formats::text::printable;
 use unicode_width::UnicodeWidthStr;
 
@@ -25,18 +27,43 @@ const LONG: usize = 400;
 const BRIEF: usize = 60;
 const FRAMES_SHOWN: usize = 8;
 const DIFF_LINES_SHOWN: usize = 40;
+/// A report with more suspects than this is cut to one screen, unless more than the usual number
+/// are asked for in full: after so many lines the others are only listed, and so few of them.
+const MANY_SUSPECTS: usize = 12;
+const USUAL_TOP: usize = 5;
+const SCREEN_LINES: usize = 28;
+const LISTED_SUSPECTS: usize = 7;
+/// Of a test program, which may fail in hundreds of cases.
+const LISTED_FAILURES: usize = 3;
+const SHOWN_WARNINGS: usize = 1;
+const PRINTED_LINES: usize = 5;
 
 pub(super) fn render(report: &Report, sources: &Sources, style: Style) -> String {
     let page = Page { report, sources, color: style.color };
-    let top = style.top.unwrap_or(usize::MAX).min(report.suspects.len());
+    let is_cut = style.top.is_some_and(|top| top <= USUAL_TOP)
+        && (report.suspects.len() > MANY_SUSPECTS
+            || (!report.test_code.is_empty() && !report.suspects.is_empty()));
+    let unless_cut = |most: usize| if is_cut { most } else { usize::MAX };
+    let mut top = style.top.unwrap_or(usize::MAX).min(report.suspects.len());
     let renderer = if style.color { Renderer::styled() } else { Renderer::plain() };
     let draw = |group: Group| renderer.render(&[group]);
     let mut paragraphs = Vec::new();
+    let missing =
+        wording::missing_files(report).map(|text| Level::WARNING.primary_title(one_line(&text)));
+    paragraphs.extend(missing.map(|title| draw(Group::with_title(title))));
+    paragraphs.extend(page.cases().map(draw));
     if let [first, others @ ..] = &report.failures[..] {
         paragraphs.push(draw(page.failure(first)));
-        paragraphs.extend(page.other_failures(others).map(draw));
+        paragraphs.extend(
+            page.other_failures(&others[..others.len().min(unless_cut(LISTED_FAILURES))]).map(draw),
+        );
     }
     for (rank, suspect) in (1..).zip(&report.suspects[..top]) {
+        let used: usize = paragraphs.iter().map(|paragraph| paragraph.lines().count() + 1).sum();
+        if rank > 1 && used > unless_cut(SCREEN_LINES) {
+            top = rank - 1;
+            break;
+        }
         let mut lines = vec![draw(page.suspect(rank, suspect))];
         if let Some(repair) = &suspect.repair {
             let title = named(Level::HELP, "fix").primary_title(one_line(&repair.description));
@@ -45,10 +72,15 @@ pub(super) fn render(report: &Report, sources: &Sources, style: Style) -> String
         }
         paragraphs.push(lines.join("\n"));
     }
-    paragraphs.extend(page.other_suspects(top).map(draw));
-    paragraphs.extend(report.warnings.iter().map(|warning| draw(page.warning(warning))));
+    paragraphs.extend(page.other_suspects(top, unless_cut(LISTED_SUSPECTS)).map(draw));
+    let warnings = report.warnings.iter().take(unless_cut(SHOWN_WARNINGS));
+    paragraphs.extend(warnings.map(|warning| draw(page.warning(warning))));
 
-    let notes = report.notes.iter().map(|note| Level::NOTE.secondary_title(one_line(note)));
+    let hidden = report.warnings.len().saturating_sub(unless_cut(SHOWN_WARNINGS));
+    let hidden =
+        (hidden > 0).then(|| format!("{}; --run-only shows them", counted(hidden, "more warning")));
+    let notes = hidden.into_iter().chain(wording::notes(report));
+    let notes = notes.map(|note| Level::NOTE.secondary_title(one_line(&note)));
     let summary = named(Level::INFO, "summary").primary_title(one_line(&wording::summary(report)));
     let closing = notes.chain([summary]).map(|title| draw(Group::with_title(title)));
     paragraphs.push(closing.collect::<Vec<_>>().join("\n"));
@@ -84,6 +116,19 @@ impl<'a> Page<'a> {
         let mut group = title
             .elements(self.excerpts(failure.place.iter().map(Mark::bare)))
             .elements(wording::failure_input(failure).into_iter().map(fact));
+        for (label, value) in wording::failure_facts(failure) {
+            let lines: Vec<String> =
+                value.lines().map(|line| one_line(&line.replace('\t', "  "))).collect();
+            // A failure's own words come first, and those of a crash last.
+            let skipped = if failure.check.is_some() || label == "stderr" {
+                0
+            } else {
+                lines.len().saturating_sub(PRINTED_LINES)
+            };
+            let shown: Vec<String> = lines.into_iter().skip(skipped).take(PRINTED_LINES).collect();
+            let label = if label == "actual" { "  actual" } else { label };
+            group = group.element(named(Level::NOTE, label).message(shown.join("\n")));
+        }
         if let Some(difference) = Difference::of(failure) {
             group = group.elements(self.comparison(&difference));
         }
@@ -96,6 +141,36 @@ impl<'a> Page<'a> {
             group = group.element(named(Level::NOTE, "call stack").message(frames.join("\n")));
         }
         group
+    }
+
+    /// One line for each test function, with the cases in it that fail.
+    fn cases(&self) -> Option<Group<'a>> {
+        const NAMED: usize = 6;
+        let function = |case: &'a CaseResult| case.name.split([':', '#']).next().unwrap_or("");
+        let mut functions: Vec<(&str, Vec<&CaseResult>)> = Vec::new();
+        for case in &self.report.cases {
+            match functions.iter_mut().rfind(|(name, _)| *name == function(case)) {
+                Some((_, cases)) => cases.push(case),
+                None => functions.push((function(case), vec![case])),
+            }
+        }
+        let line = |(name, cases): &(&str, Vec<&CaseResult>)| {
+            let failed: Vec<&str> =
+                cases.iter().filter(|case| !case.passed).map(|case| case.name.as_str()).collect();
+            let (all, more) =
+                (counted(cases.len(), "case"), if failed.len() > NAMED { ", …" } else { "" });
+            one_line(&match failed.len() {
+                0 => format!("pass  {name} ({all})"),
+                count => format!(
+                    "FAIL  {name} ({count} of {all}): {}{more}",
+                    failed[..count.min(NAMED)].join(", ")
+                ),
+            })
+        };
+        list(
+            counted(self.report.cases.len(), "case"),
+            &functions.iter().map(line).collect::<Vec<_>>(),
+        )
     }
 
     fn comparison(&self, difference: &Difference) -> [Element<'a>; 2] {
@@ -113,7 +188,7 @@ impl<'a> Page<'a> {
     fn other_failures(&self, failures: &[Failure]) -> Option<Group<'a>> {
         let mut lines = Vec::new();
         for failure in failures {
-            let mut line = one_line(&wording::failure_title(failure));
+            let mut line = one_line(&wording::failure_line(failure));
             if let Some(place) = &failure.place {
                 line += &format!(" ({})", file_and_line(place));
             }
@@ -176,11 +251,12 @@ impl<'a> Page<'a> {
         if self.color { format!("{paint}{text}{paint:#}") } else { text.to_owned() }
     }
 
-    fn other_suspects(&self, shown: usize) -> Option<Group<'a>> {
-        let suspects = &self.report.suspects[shown..];
+    fn other_suspects(&self, shown: usize, most: usize) -> Option<Group<'a>> {
+        let all = &self.report.suspects[shown..];
+        let suspects = &all[..all.len().min(most)];
         let places: Vec<_> = suspects.iter().map(|suspect| file_and_line(&suspect.place)).collect();
         let place_width = places.iter().map(|place| place.width()).max()?;
-        let rank_width = self.report.suspects.len().to_string().len();
+        let rank_width = (shown + suspects.len()).to_string().len();
         let mut lines = Vec::new();
         for ((rank, suspect), place) in (shown + 1..).zip(suspects).zip(&places) {
             let source = self.sources.get(&suspect.place.file);
@@ -196,7 +272,14 @@ impl<'a> Page<'a> {
             let line = format!("{rank:rank_width$}. {place}{padding}  {code}{tag}");
             lines.push(line.trim_end().to_owned());
         }
-        list(counted(suspects.len(), if shown == 0 { "suspect" } else { "more suspect" }), &lines)
+        if all.len() > most {
+            lines.push(format!(
+                "and {} more; --top {} lists them all",
+                all.len() - most,
+                USUAL_TOP + 1
+            ));
+        }
+        list(counted(all.len(), if shown == 0 { "suspect" } else { "more suspect" }), &lines)
     }
 
     fn warning(&self, warning: &'a Remark) -> Group<'a> {

@@ -10,6 +10,9 @@ pub fn failure_title(failure: &Failure) -> String {
     let cause = match (failure.message.as_str(), failure.kind.as_str()) {
         ("", "") => "the run goes wrong".to_owned(),
         ("", kind) => kind.replace('-', " "),
+        (message, _) if let Some(check) = &failure.check => {
+            message.replace(check, &shorten(check, 70))
+        }
         (message, _) => message.to_owned(),
     };
     match failure.test.as_str() {
@@ -33,6 +36,58 @@ pub fn failure_input(failure: &Failure) -> Vec<(&'static str, String)> {
         facts.push(("stdin", format!("\"{escaped}\"")));
     }
     facts
+}
+
+/// What a test program says of its failure, as pairs of a label and a value of one or more lines.
+pub fn failure_facts(failure: &Failure) -> Vec<(&'static str, String)> {
+    let facts = [
+        ("expected", &failure.expected),
+        ("actual", &failure.actual),
+        ("printed", &failure.printed),
+        ("stderr", &failure.printed_errors),
+    ];
+    facts.into_iter().filter_map(|(label, value)| Some((label, value.clone()?))).collect()
+}
+
+/// A failure in one line of a list.
+pub(super) fn failure_line(failure: &Failure) -> String {
+    match (&failure.expected, &failure.actual) {
+        (Some(expected), Some(actual)) => {
+            format!(
+                "test `{}` fails: expected {}, got {}",
+                failure.test,
+                shorten(expected, 40),
+                shorten(actual, 40)
+            )
+        }
+        _ => failure_title(failure),
+    }
+}
+
+/// A test that lacks its files fails for that, whatever else is wrong.
+pub(super) fn missing_files(report: &Report) -> Option<String> {
+    let files = &report.failures.iter().find(|failure| !failure.unopened.is_empty())?.unopened;
+    let folder = std::path::Path::new(&files[0]).parent().filter(|it| !it.as_os_str().is_empty());
+    let what = match files.len() - 1 {
+        0 => format!("{}, which is", files[0]),
+        more => format!("{} and {}, which are", files[0], counted(more, "other file")),
+    };
+    let folder = folder.map_or(".".into(), |folder| folder.to_string_lossy());
+    Some(format!(
+        "the program looked for {what} on disk but not opened to it; add --files {folder}"
+    ))
+}
+
+/// The report's notes, after what was taken for test code.
+pub(super) fn notes(report: &Report) -> Vec<String> {
+    const SHOWN: usize = 6;
+    let mut names = report.test_code.iter().take(SHOWN).cloned().collect::<Vec<_>>().join(", ");
+    if report.test_code.len() > SHOWN {
+        names += &format!(" and {} more", report.test_code.len() - SHOWN);
+    }
+    let test_code = (!names.is_empty())
+        .then(|| format!("taken for test code, and not blamed (see --blame): {names}"));
+    test_code.into_iter().chain(report.notes.iter().cloned()).collect()
 }
 
 fn shell_word(word: &str) -> String {
@@ -144,6 +199,9 @@ pub fn summary(report: &Report) -> String {
     match (report.status, report.suspects.first()) {
         (Status::Failed, _) => tests,
         (Status::NoFailure, _) if report.complete && passed > 0 => tests,
+        (Status::NoFailure, _) if passed > 0 => {
+            format!("{tests}, of those that were run; not everything was checked")
+        }
         (Status::NoFailure, _) => format!("{tests}; {search}"),
         (_, None) => format!("{tests}; found no lines whose change would fix that; {search}"),
         (status, Some(Suspect { place, .. })) => {

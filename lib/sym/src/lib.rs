@@ -15,6 +15,7 @@ mod natives;
 mod objects;
 mod output;
 mod pages;
+mod part;
 mod pointers;
 mod print;
 mod sites;
@@ -135,6 +136,7 @@ struct Executor<'a> {
     /// The range of floats that print as each piece of the expected text.
     float_ranges: FxHashMap<(Vec<u8>, u64), (u64, u64)>,
     visits: Vec<u32>,
+    course: part::Course,
     /// The running functions, each with the guard that it was entered under.
     activations: Vec<(FunctionId, TermId)>,
     /// The iteration of the innermost loop in a caller.
@@ -163,6 +165,7 @@ pub fn execute(
         pages: Default::default(),
         output: Positions::start(),
         steps: 0,
+        marks: Value::Known(0),
     };
     let found = Encoding {
         passes: Terms::FALSE,
@@ -189,6 +192,7 @@ pub fn execute(
         indexed: FxHashMap::default(),
         float_ranges: FxHashMap::default(),
         visits: vec![0; executable.components.len()],
+        course: part::Course::of(executable, query.case, query.bounds.steps),
         activations: Vec::new(),
         outer_iteration: None,
         waiver: Terms::FALSE,
@@ -222,6 +226,12 @@ impl Executor<'_> {
     }
 
     fn end_program(&mut self, state: State, exit: Value, result: Option<Value>) {
+        if self.may_end(&state) {
+            self.end_case(state, exit, result);
+        }
+    }
+
+    fn end_case(&mut self, state: State, exit: Value, result: Option<Value>) {
         let case = self.query.case;
         let mut is_right =
             case.stdout.as_ref().map_or(Terms::TRUE, |expected| state.output.at(expected.end()));

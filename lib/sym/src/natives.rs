@@ -67,7 +67,11 @@ impl Executor<'_> {
                 let is_alive = self.copy(&mut state, arguments[0], arguments[1], known(2))?;
                 done(state, is_alive)
             }
-            Native::Copied | Native::Mark => done(state, true),
+            Native::Copied => done(state, true),
+            Native::Mark => {
+                let is_alive = self.mark(&mut state, known(0), known(1) as u32);
+                done(state, is_alive)
+            }
             Native::Fill => {
                 let is_alive = self.fill(&mut state, arguments[0], arguments[1], known(2))?;
                 done(state, is_alive)

@@ -17,6 +17,8 @@ pub(crate) struct State {
     pub output: Positions,
     /// Of the shortest of its paths.
     pub steps: u64,
+    /// How often they have passed the mark at which the case is decided.
+    pub marks: Value,
 }
 
 /// The paths that came back from a call, with its result. `None` if none did.
@@ -58,6 +60,7 @@ impl Executor<'_> {
         }
         self.found.work += live as u64 / 4 + state.pages.merge(self.terms, is_other, &other.pages);
         state.output = Positions::choose(self.terms, is_other, &other.output, &state.output);
+        state.marks = Value::choose(self.terms, is_other, other.marks, state.marks);
         state.steps = state.steps.min(other.steps);
         is_other
     }

@@ -21,7 +21,7 @@ pub struct Warning {
     pub declaration: Option<Span>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Outcome {
     /// `None` if the test passes.
     pub fault: Option<Fault>,

@@ -12,7 +12,7 @@ use bugassist_vm::outcome::{FaultKind, Outcome};
 use bugassist_vm::{Machine, Mode, Unwatched};
 
 use super::few;
-use crate::{Config, Subject, cases};
+use crate::{Config, Oracle, Recognition, Subject, cases};
 
 /// A test that passes by failing. It has no line to blame, so it is kept out of the search.
 pub(super) struct Contrary {
@@ -103,6 +103,18 @@ fn part_streams(executable: &Executable, case: &mut Case) {
         (None, None) => [merged.original.clone(), Vec::new()],
     };
     [case.stdout, case.stderr] = parted.map(|text| Some(Expected::new(text, merged.compare())));
+}
+
+/// A program that is meant to fail must be left to end as it does.
+pub(super) fn recognition(runs: &[Run]) -> Recognition {
+    let succeeds = |run: &Run| {
+        !run.is_inverted && matches!(run.exit, Exit::Success | Exit::Ignored | Exit::Code(0))
+    };
+    match runs.iter().any(|run| run.stdout.is_some()) {
+        true => Recognition::Find(Oracle::Output),
+        false if runs.iter().all(succeeds) => Recognition::Find(Oracle::Checks),
+        false => Recognition::Plain,
+    }
 }
 
 pub(super) fn run(subject: &mut Subject, runs: &[Run]) -> Result<(), Failure> {

@@ -217,7 +217,11 @@ fn one(
         return Err(Failure::Limit(budget.reason()));
     }
     let units = units(program, plan, config).map_err(usage)?;
-    let mut subject = Subject::compile_one_of_many(Config { units, ..config.clone() }, budget)?;
+    let mut subject = Subject::compile_as(
+        &Config { units, ..config.clone() },
+        budget,
+        &launch::recognition(&program.runs),
+    )?;
     launch::run(&mut subject, &program.runs)?;
     Ok(subject)
 }

@@ -150,7 +150,9 @@ impl Page<'_> {
 
     fn remarks(&self) -> String {
         let warnings = self.report.warnings.iter().map(|warning| self.remark(warning));
-        list("Warnings", warnings) + &list("Notes", self.report.notes.iter().map(|it| prose(it)))
+        let notes =
+            wording::missing_files(self.report).into_iter().chain(wording::notes(self.report));
+        list("Warnings", warnings) + &list("Notes", notes.map(|it| prose(&it)))
     }
 
     fn remark(&self, Remark { place, message }: &Remark) -> String {
@@ -173,7 +175,9 @@ impl Page<'_> {
         let mut callers: Vec<_> = callers.collect();
         callers.extend((failure.stack.len() > 1 + FRAMES_SHOWN).then(|| "…".to_owned()));
         let callers = (!callers.is_empty()).then(|| ("called by", callers.join("<br>")));
-        let input = wording::failure_input(failure).into_iter().map(|(label, value)| {
+        let facts =
+            wording::failure_input(failure).into_iter().chain(wording::failure_facts(failure));
+        let input = facts.map(|(label, value)| {
             let value = shorten(&value, DATA);
             let lines: Vec<_> = value.split_inclusive('\n').map(text).collect();
             let value = lines.join("\n").replace("\n&quot;", "&quot;");
@@ -181,7 +185,7 @@ impl Page<'_> {
         });
         let others = self.report.failures.iter().skip(1).map(|other| {
             let input = wording::named_values(&other.inputs);
-            format!("{} <code>{}</code>", prose(&wording::failure_title(other)), text(&input))
+            format!("{} <code>{}</code>", prose(&wording::failure_line(other)), text(&input))
         });
         format!(
             "<h2>What failed</h2>\n{}{}{}{}",

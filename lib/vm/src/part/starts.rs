@@ -13,7 +13,7 @@ use crate::{Machine, Mode, Run, Snapshot, Watch};
 /// The snapshots that are kept hold about this many bytes of the program's memory and output.
 const KEPT_BYTES: u64 = 96 << 20;
 /// What a snapshot takes besides those.
-const OVERHEAD_BYTES: u64 = 64 << 10;
+const OVERHEAD_BYTES: u64 = 4 << 10;
 
 pub struct TestRun {
     /// That of the executable which the snapshots fit.
@@ -21,9 +21,9 @@ pub struct TestRun {
     /// Test code that is running in a snapshot keeps the code of this image.
     image: Image,
     /// The `Fail` marks that a passing program reaches too.
-    pub(super) doubted: Vec<u32>,
+    doubted: Vec<u32>,
     /// The checks that fail in the original run.
-    pub(super) failed: FxHashSet<Key>,
+    failed: FxHashSet<Key>,
     /// By the steps to each start, its snapshot and the size of that.
     kept: Mutex<BTreeMap<u64, (Snapshot, u64)>>,
 }
@@ -48,6 +48,26 @@ impl TestRun {
             failed,
             kept: Mutex::default(),
         })
+    }
+
+    /// The same run, with snapshots of its own in which the running functions have the code of `image`.
+    pub fn with_image(&self, image: Image) -> Arc<TestRun> {
+        let (doubted, failed) = (self.doubted.clone(), self.failed.clone());
+        Arc::new(TestRun {
+            identity: self.identity,
+            image,
+            doubted,
+            failed,
+            kept: Mutex::default(),
+        })
+    }
+
+    pub fn doubted(&self) -> &[u32] {
+        &self.doubted
+    }
+
+    pub fn failed(&self) -> impl Iterator<Item = Key> {
+        self.failed.iter().copied()
     }
 
     pub fn is_doubted(&self, number: u32) -> bool {
@@ -87,8 +107,9 @@ struct Taker {
 impl Watch for Taker {
     fn arriving(&mut self, passage: &Passage, run: &Run) {
         if passage.key == self.key {
-            let bytes = run.machine.memory.used + run.output().len() as u64 + OVERHEAD_BYTES;
-            self.taken = Some((run.snapshot(), bytes));
+            let snapshot = run.snapshot();
+            let bytes = snapshot.bytes() as u64 + OVERHEAD_BYTES;
+            self.taken = Some((snapshot, bytes));
         }
     }
 
@@ -109,7 +130,9 @@ impl Machine {
         };
         let whole = Part { run: run.clone(), start: None, goal: Goal::Whole };
         let whole = Case { part: Some(whole), stdout: None, ..case.clone() };
-        let (mode, mut taker) = (Mode::trial(u64::MAX), Taker { key, taken: None });
+        // A stored start may be one that the run never comes to.
+        let (mode, mut taker) =
+            (Mode::trial(executable.settings.limits.steps), Taker { key, taken: None });
         match earlier {
             Some((_, from)) => self.resume(&from, executable, &run.image, &whole, mode, &mut taker),
             None => self.run(executable, &run.image, &whole, mode, &mut taker),
