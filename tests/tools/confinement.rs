@@ -30,7 +30,7 @@ int main(void) {
     assert(!getenv("PATH") && !fopen("private/secret.h", "r"));
     assert(remove("private/secret.h") && rename("private/secret.h", "moved"));
     fputs("made", fopen("made", "w"));
-    fclose(fopen("private/secret.h", "w"));
+    assert(!fopen("private/secret.h", "w"));
     return 7;
 }"#;
     scratch.write("a.c", source).shell("ba-pipe a.c --expect-exit 7 --fail-on-fault").success();
@@ -41,8 +41,7 @@ int main(void) {
 #[test]
 fn a_program_starts_no_process() {
     let scratch = Scratch::new();
-    for call in [r#"system("touch made")"#, r#"popen("touch made", "r")"#, r#"creat("made", 0600)"#]
-    {
+    for call in [r#"system("touch made")"#, r#"popen("touch made", "r")"#, "fork()"] {
         let headers = "#include <stdio.h>\n#include <stdlib.h>";
         scratch.write("a.c", format!("{headers}\nint main(void) {{ {call}; }}"));
         for tool in TOOLS {

@@ -13,34 +13,41 @@ include!(concat!(env!("OUT_DIR"), "/library.rs"));
 pub(crate) const GLIBC_TYPES: &str = "__BA_GLIBC_TYPES";
 
 /// A unit for the `double` form and one for the `float` form of each function that is a native.
+/// After the arrow stands how it sets `errno`.
 macro_rules! math_units {
-    ($($($function:literal)* ($($parameter:literal),+);)*) => {
-        &[$(math_units!(@each ($($parameter),+) $($function)*)),*]
+    ($($($function:literal)* ($($parameter:literal),+) => $check:literal;)*) => {
+        &[$(math_units!(@each ($($parameter),+) $check $($function)*)),*]
     };
-    (@each $parameters:tt $($function:literal)*) => {
+    (@each $parameters:tt $check:literal $($function:literal)*) => {
         &[$(
-            math_units!(@unit "double", $function, $parameters),
-            math_units!(@unit "float", concat!($function, "f"), $parameters),
+            math_units!(@unit "double", $function, $parameters, $check),
+            math_units!(@unit "float", concat!($function, "f"), $parameters, $check),
         )*]
     };
-    (@unit $type:literal, $name:expr, ($first:literal $(, $second:literal)?)) => {
+    (@unit $type:literal, $name:expr, ($first:literal $(, $second:literal)?), $check:literal) => {
         (
             concat!($name, ".c"),
             concat!(
+                "void __ba_math_error(double, double, double, int);\n",
                 $type, " __ba_math_", $name, "(",
                 $type, " ", $first, $(", ", $type, " ", $second,)? ");\n",
                 $type, " ", $name, "(", $type, " ", $first, $(", ", $type, " ", $second,)? ") {\n",
-                "    return __ba_math_", $name, "(", $first, $(", ", $second,)? ");\n}\n",
+                $type, " result = __ba_math_", $name, "(", $first, $(", ", $second,)? ");\n",
+                $check, "\nreturn result;\n}\n",
             ),
         )
     };
 }
 
 const MATH_UNITS: &[&[(&str, &str)]] = math_units! {
-    "sqrt" "cbrt" "sin" "cos" "tan" "asin" "acos" "atan" "sinh" "cosh" "tanh" "asinh" "acosh"
-    "atanh" "exp" "exp2" "expm1" "log" "log2" "log10" "log1p" "floor" "ceil" "round" "trunc"
-    "rint" "nearbyint" "erf" "erfc" "lgamma" "tgamma" "logb" ("x");
-    "atan2" "pow" "hypot" "fmod" "remainder" "nextafter" ("x", "y");
+    "cbrt" "atan" "tanh" "asinh" "floor" "ceil" "round" "trunc" "rint" "nearbyint" "erf" "logb"
+        ("x") => "";
+    "sqrt" "sin" "cos" "tan" "asin" "acos" "sinh" "cosh" "acosh" "atanh" "expm1" "log" "log2"
+        "log10" "log1p" "lgamma" ("x") => "__ba_math_error(result, x, 0, 0);";
+    "exp" "exp2" "erfc" "tgamma" ("x") => "__ba_math_error(result, x, 0, 1);";
+    "atan2" "nextafter" ("x", "y") => "";
+    "hypot" "fmod" "remainder" ("x", "y") => "__ba_math_error(result, x, y, 0);";
+    "pow" ("x", "y") => "__ba_math_error(result, x, y, 1);";
 };
 
 /// The name and text of the unit that defines an external function or object.

@@ -7,3 +7,4 @@ int iscntrl(int c) { return (((unsigned)c < 32) | (c == 127)) << 1; }
 int ispunct(int c) { return ((c - 33u < 94) & (c - 48u > 9) & ((c | 32) - 97u > 25)) << 2; }
 int isascii(int c) { return (unsigned)c < 128; }
 int toascii(int c) { return c & 127; }
+int __builtin_isdigit(int c) { return c - 48u < 10; }

@@ -10,7 +10,10 @@ void exit(int status) {
     __ba_exit(status);
 }
 
-void _Exit(int status) { __ba_exit(status); }
+/* Set if what streams hold back is lost. */
+int __ba_skips_flush;
+
+void _Exit(int status) { __ba_skips_flush = 1, __ba_exit(status); }
 
 void abort(void) {
     if (__ba_before_abort) __ba_before_abort();

@@ -4,6 +4,7 @@
 #include "stream.h"
 
 long __ba_float_extent(const char *, int);
+void *__ba_alloc(unsigned long, int);
 unsigned long __ba_parse_float(const char *, int, int);
 
 /* An argument that is no pointer becomes null, so that the store fails. */
@@ -85,6 +86,27 @@ static int scan_text(const char *text, int limit, char *slot, int letter, const 
     return at;
 }
 
+/* For `m` and wide text, which is taken as UTF-8: `used` bytes have matched. */
+static void store_text(char *slot, const char *text, int used, int allocates, int is_wide,
+                       int has_end) {
+    char *to = target(slot);
+    if (allocates) to = *(char **)to = __ba_alloc((used + 1UL) << 2 * is_wide, 0);
+    for (int at = 0; at < used + has_end; to += 1 + 3 * is_wide) {
+        int c = at++ < used ? text[at - 1] & 255 : 0;
+        if (is_wide && c >= 0xc0) c &= c < 0xe0 ? 31 : c < 0xf0 ? 15 : 7;
+        while (is_wide && at < used && text[at] < -64) c = c << 6 | text[at++] & 63;
+        if (is_wide) *(int *)to = c;
+        else *to = c;
+    }
+}
+
+/* The bytes of the first `count` characters of UTF-8. */
+static int in_bytes(const char *text, int count) {
+    int at = 0;
+    while (text[at] && (text[at] < -64 || count--)) at++;
+    return at;
+}
+
 int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
     const char *data = stream->data;
     int size = stream->size, assigned = 0, letter, c;
@@ -92,6 +114,7 @@ int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
     int peeked = at > size;
     at -= peeked;
     int start = at;
+    char *first_slot = slots;
     while ((letter = *format++)) {
         if (letter == ' ' || letter - 9u < 5) {
             while ((c = data[at]) == ' ' || c - 9u < 5) at++;
@@ -100,12 +123,23 @@ int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
         }
         int is_literal = letter != '%', suppressed = 0, width = 0, bytes = 4, is_long_double = 0;
         const char *set = 0;
+        int allocates = 0;
         if (!is_literal) {
+        options:
             while ((letter = *format++) == '*' || letter == '\'' || letter == 'I')
                 suppressed |= letter == '*';
             for (; letter - 48u < 10; letter = *format++)
                 width = width < 99999999 ? width * 10 + letter - '0' : width;
             switch (letter) {
+            case '$':
+                slots = first_slot + 16 * (width - 1), width = 0;
+                goto options;
+            case 'm':
+                allocates = 1;
+                goto options;
+            case 'C': case 'S':
+                letter |= 32, bytes = 8;
+                break;
             case 'h':
                 bytes = *format == 'h' ? (format++, 1) : 2;
                 letter = *format++;
@@ -160,13 +194,12 @@ int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
             if (!width) width = 1, limit = limit > 0;
             /* fall through */
         case 's': case '[':
-            if (bytes == 8) __ba_unsupported("reading wide characters");
-            if (limit) used = scan_text(text, limit, slot, letter, set, format - 1);
+            if (bytes == 8 && width) limit = width = in_bytes(text, width);
+            c = slot && (allocates || bytes == 8);
+            if (limit) used = scan_text(text, limit, c ? 0 : slot, letter, set, format - 1);
+            if (c && used > 0) store_text(slot, text, used, allocates, bytes == 8, letter != 'c');
             peeked = used != width;
             break;
-        case 'm': case '$': case 'C': case 'S':
-            __ba_unsupported("a scanf conversion with m, $, C or S");
-            /* fall through */
         default:
             /* An unknown conversion is a mismatch even at the end of the input. */
             limit = 1;

@@ -32,7 +32,12 @@ impl<'a> Lowerer<'a> {
             if let Some(Binding { symbol: Symbol::Function { signature, is_implicit: true }, at }) =
                 self.scopes.find(&name.node.name).cloned()
             {
-                let id = self.function_id(&name.node.name, &signature, at);
+                // Without the macro of <ctype.h>, gcc's builtin gives 1 for a digit.
+                let linked = match name.node.name.as_str() {
+                    "isdigit" if self.is_left_to_library("isdigit") => "__builtin_isdigit",
+                    other => other,
+                };
+                let id = self.function_id(linked, &signature, at);
                 let ty = Type::Function(fitted(signature, call.arguments.len()));
                 let callee = value_of(function_place(id, ty, self.span(name.span)));
                 return self.call_value(callee, &call.arguments, span);

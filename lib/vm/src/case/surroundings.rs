@@ -9,8 +9,8 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Component, Path, PathBuf};
 
-use super::Case;
 use super::disk::{Aspect, file_status, folder_status};
+use super::{Case, system};
 
 /// Numbered as in the library's `ask.h`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -18,8 +18,13 @@ pub enum Question {
     About(Aspect),
     WorkingFolder,
     ProgramName,
-    /// What `strerror` says of the number that is given in place of a path.
-    Message,
+    /// This and the next four take a numeral in place of a path.
+    ErrorMessage,
+    SignalMessage,
+    PatternMessage,
+    Character,
+    /// The absolute path of one of the files that the program must write.
+    ExpectedFile,
     /// Tells that the program has not found this path. It has no answer.
     Missed,
 }
@@ -32,7 +37,11 @@ impl Question {
             2 => Question::About(Aspect::Listing),
             3 => Question::WorkingFolder,
             4 => Question::ProgramName,
-            5 => Question::Message,
+            5 => Question::ErrorMessage,
+            6 => Question::SignalMessage,
+            7 => Question::PatternMessage,
+            8 => Question::Character,
+            9 => Question::ExpectedFile,
             _ => Question::Missed,
         }
     }
@@ -42,12 +51,6 @@ impl Question {
 const OWN_FOLDER: &str = "/home/user/test";
 /// Programs take these for granted.
 const ALWAYS_THERE: [&str; 3] = ["/tmp", "/var/tmp", "/dev"];
-
-/// In the system's own words, as a compiled program has them.
-fn message(number: &[u8]) -> Option<Vec<u8>> {
-    let error = std::io::Error::from_raw_os_error(str::from_utf8(number).ok()?.parse().ok()?);
-    Some(error.to_string().rsplit_once(" (")?.0.into())
-}
 
 impl Case {
     pub fn program_name(&self) -> &[u8] {
@@ -95,17 +98,27 @@ impl Case {
         names.flat_map(|name| name.into_iter().chain([0])).collect()
     }
 
-    pub fn answer(&self, question: Question, path: &[u8]) -> Option<Cow<'_, [u8]>> {
-        let aspect = match question {
-            Question::About(aspect) => aspect,
-            Question::WorkingFolder => {
-                return Some(self.working_folder().as_os_str().as_bytes().into());
+    pub fn answer(&self, question: Question, text: &[u8]) -> Option<Cow<'_, [u8]>> {
+        let number = || str::from_utf8(text).ok()?.parse::<i32>().ok();
+        let bytes = |path: &Path| path.as_os_str().as_bytes().to_vec();
+        Some(Cow::Owned(match question {
+            Question::About(aspect) => {
+                return self.about(&self.absolute(OsStr::from_bytes(text)), aspect);
             }
-            Question::ProgramName => return Some(self.program_name().into()),
-            Question::Message => return message(path).map(Cow::Owned),
+            Question::WorkingFolder => bytes(self.working_folder()),
+            Question::ProgramName => self.program_name().into(),
+            Question::ErrorMessage => system::error_message(number()?)?,
+            Question::SignalMessage => system::signal_message(number()?)?,
+            Question::PatternMessage => system::pattern_message(number()?)?,
+            Question::Character => system::character(number()?)?,
+            Question::ExpectedFile => {
+                bytes(&self.absolute(&self.writes.get(number()? as usize)?.0))
+            }
             Question::Missed => return None,
-        };
-        let path = &*self.absolute(OsStr::from_bytes(path));
+        }))
+    }
+
+    fn about(&self, path: &Path, aspect: Aspect) -> Option<Cow<'_, [u8]>> {
         Some(match (aspect, self.own_file(path)) {
             (Aspect::Status, Some(content)) => file_status(content.len() as u64).into(),
             (Aspect::Content, Some(content)) => content.into(),
