@@ -56,7 +56,7 @@ static void numbers(void) {
     double results[] = {0};
 #define SHOW(call) errno = 0, *results = call, printf("%d ", errno)
     SHOW(sqrt(zero - 1)), SHOW(log(zero)), SHOW(exp(zero + 999)), SHOW(exp(zero - 999));
-    SHOW(pow(zero, 2)), SHOW(pow(zero, -1)), SHOW(sqrt(zero / zero)), SHOW(log(zero + 1));
+    SHOW(pow(zero, 2)), SHOW(pow(zero, zero - 1)), SHOW(sqrt(zero / zero)), SHOW(log(zero + 1));
     int quotient;
     double rest = remquo(zero - 29, 3, &quotient);
     printf("%g %d %d\n", rest, quotient, ilogb(zero + 9));

@@ -78,7 +78,7 @@ const FAILED_CHECKS: &[(&str, &str, &str)] = &[
     ("bad-format", "not floating-point", "if (n == 3) printf(\"%f\", n);"),
     ("bad-format", "has no argument", "if (n == 3) printf(\"%d\");"),
     ("bad-format", "struct or union", "struct { int a; } s = {1}; if (n == 3) printf(\"%d\", s);"),
-    ("memory-limit", "--max-memory", "if (n == 3) malloc(1UL << 40);"),
+    ("memory-limit", "--max-memory", "if (n == 3) malloc(1UL << 35);"),
 ];
 
 #[track_caller]

@@ -73,6 +73,7 @@ pub enum Compare {
 #[serde(rename_all = "kebab-case")]
 pub enum Check {
     Overflow,
+    Leaks,
 }
 
 impl Config {

@@ -24,6 +24,7 @@ pub use image::Image;
 pub struct Settings {
     pub entry: String,
     pub check_overflow: bool,
+    pub check_leaks: bool,
     /// Functions that the program does not define, and that may return anything.
     pub havoc: Vec<String>,
     /// Evaluate a call's arguments as CBMC does. gcc on x86-64 starts with the last.
@@ -36,6 +37,7 @@ impl Default for Settings {
         Settings {
             entry: "main".to_owned(),
             check_overflow: false,
+            check_leaks: false,
             havoc: Vec::new(),
             left_to_right: false,
             limits: Limits::default(),
@@ -194,6 +196,13 @@ impl Executable {
     pub fn is_static(&self, id: ComponentId) -> bool {
         // These are numbered before those of the first function.
         self.numbering.first().is_none_or(|&(first_component, ..)| id.0 < first_component)
+    }
+
+    /// The library's function that prints a file which the test expects. A program that links none
+    /// can write no file.
+    pub fn file_printer(&self) -> Option<FunctionId> {
+        let index = self.program.functions.iter().position(|it| it.name == "__ba_hand_in")?;
+        Some(FunctionId(index as u32))
     }
 
     pub fn site(&self, id: SiteId) -> &Site {

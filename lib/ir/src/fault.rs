@@ -3,6 +3,8 @@
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum FaultKind {
     WrongOutput,
+    WrongStderr,
+    WrongFile,
     WrongExit,
     WrongReturn,
     Assertion,
@@ -12,6 +14,7 @@ pub enum FaultKind {
     FreedPointer,
     InvalidPointer,
     InvalidFree,
+    Leak,
     ReadOnly,
     DivisionByZero,
     Overflow,
@@ -39,6 +42,9 @@ impl FaultKind {
     pub fn name(self) -> &'static str {
         match self {
             FaultKind::WrongOutput => "wrong-output",
+            FaultKind::WrongStderr => "wrong-stderr",
+            FaultKind::WrongFile => "wrong-file",
+            FaultKind::Leak => "leak",
             FaultKind::WrongExit => "wrong-exit",
             FaultKind::WrongReturn => "wrong-return",
             FaultKind::Assertion => "assertion",

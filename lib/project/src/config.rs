@@ -129,6 +129,8 @@ pub enum Comparison {
 pub enum Check {
     /// Signed overflow in +, - and *
     Overflow,
+    /// A heap block that is never freed, and that nothing points to at the end
+    Leaks,
 }
 
 impl Config {
@@ -185,7 +187,10 @@ impl Config {
         unless_given(&mut self.havoc, config.havoc);
         unless_given(
             &mut self.check,
-            config.check.iter().map(|file::Check::Overflow| Check::Overflow),
+            config.check.iter().map(|check| match check {
+                file::Check::Overflow => Check::Overflow,
+                file::Check::Leaks => Check::Leaks,
+            }),
         );
         // As with a compiler, the first folder and the last definition win.
         self.include.extend(config.include);
@@ -247,6 +252,7 @@ impl Config {
         let default = Settings::default();
         Settings {
             entry: self.function.clone().unwrap_or(default.entry),
+            check_leaks: self.check.contains(&Check::Leaks),
             check_overflow: self.check.contains(&Check::Overflow),
             havoc: self.havoc.clone(),
             left_to_right: self.left_to_right,

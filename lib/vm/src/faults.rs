@@ -22,7 +22,7 @@ pub(crate) enum Stop {
     Fatal(Box<Fault>),
 }
 
-fn plural(count: u64, noun: &str) -> String {
+pub(crate) fn plural(count: u64, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
@@ -69,9 +69,6 @@ impl Run<'_> {
     pub(crate) fn missing(&self, function: FunctionId) -> Stop {
         let name = &self.executable.program.function(function).name;
         let feature = match name.trim_start_matches('_') {
-            "signal" | "raise" | "sigaction" | "sysv_signal" | "kill" | "alarm" => {
-                Some("signal handling")
-            }
             "system" | "fork" | "popen" | "execv" | "execvp" | "execl" | "execlp" => {
                 Some("starting a process")
             }
@@ -297,9 +294,10 @@ impl Run<'_> {
                 Some(Fault { kind: FaultKind::Unsupported | FaultKind::Interrupted, .. }),
                 Some(wrong_byte),
             ) => Some(wrong_byte),
-            (fault, wrong_byte) => {
-                fault.or(wrong_byte).or_else(|| self.wrong_ending(exit, result).map(|fault| *fault))
-            }
+            (fault, wrong_byte) => fault.or(wrong_byte).or_else(|| {
+                let wrong = self.wrong_ending(exit, result);
+                wrong.or_else(|| exit.and_then(|_| self.wrong_remains())).map(|fault| *fault)
+            }),
         };
         Outcome {
             fault,

@@ -17,6 +17,7 @@ pub mod outcome;
 pub mod part;
 pub mod printf;
 mod progress;
+mod remains;
 mod snapshot;
 mod step;
 mod watch;
@@ -41,6 +42,7 @@ use jump::Landings;
 use memory::Memory;
 use part::Referee;
 use progress::Progress;
+use remains::Allocations;
 pub use snapshot::Snapshot;
 pub use watch::{Printing, Unwatched, Watch};
 
@@ -91,6 +93,8 @@ pub struct Run<'a> {
     is_exiting: bool,
     /// What the program has not found, though it is on disk.
     unopened: Vec<PathBuf>,
+    /// The stack at which each heap block was made, if a leak will be described.
+    allocated_at: Allocations,
     steps: u64,
     /// What `steps` was before the running instruction.
     steps_before: u64,
@@ -178,6 +182,7 @@ impl<'a> Run<'a> {
             referee: Referee::default(),
             is_exiting: false,
             unopened: Vec::new(),
+            allocated_at: Allocations::default(),
             steps: 0,
             steps_before: 0,
             next_poll: 0,

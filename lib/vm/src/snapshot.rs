@@ -28,6 +28,7 @@ struct State {
     referee: Referee,
     is_exiting: bool,
     unopened: Vec<std::path::PathBuf>,
+    allocated_at: crate::remains::Allocations,
     steps: u64,
     progress: progress::Place,
     first_wrong: Option<(u64, Fault)>,
@@ -110,6 +111,7 @@ impl Run<'_> {
             referee: self.referee.clone(),
             is_exiting: self.is_exiting,
             unopened: self.unopened.clone(),
+            allocated_at: self.allocated_at.clone(),
             steps: self.steps_before,
             progress: self.progress.place,
             first_wrong: self.first_wrong.clone(),
@@ -156,6 +158,7 @@ impl Machine {
         if !mode.is_trial {
             run.warnings.clone_from(&state.warnings);
             run.unopened.clone_from(&state.unopened);
+            run.allocated_at.clone_from(&state.allocated_at);
         }
         run.schedule_poll();
         let stop = run.referee(watch, true);

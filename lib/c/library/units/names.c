@@ -3,6 +3,9 @@
 #include "files.h"
 
 struct node *__ba_device(const char *name);
+void __ba_put_error(const char *, unsigned long);
+int fflush(FILE *);
+extern int __ba_skips_flush;
 
 struct node *__ba_here;
 int __ba_umask = 022;
@@ -116,4 +119,16 @@ char *__ba_content(struct node *node) {
         if (node->origin) __ba_ask(ASK_CONTENT, node->origin, node->data, node->size);
     }
     return node->data;
+}
+
+/* The executor calls this at the end, for each file that the test expects. It writes the content
+   to standard error, and gives whether the file exists. */
+int __ba_hand_in(int index) {
+    char path[4096] = "";
+    if (!__ba_skips_flush) fflush(0);
+    __ba_ask(ASK_EXPECTED_FILE, joined("%d", index), path, sizeof path - 1);
+    struct entry *entry = __ba_find(HERE, path, 1);
+    if (!entry || !entry->node || (entry->node->mode & KIND) != REGULAR) return 0;
+    __ba_put_error(__ba_content(entry->node), entry->node->size);
+    return 1;
 }

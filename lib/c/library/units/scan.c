@@ -50,7 +50,10 @@ static int scan_integer(const char *text, int limit, char *slot, int bytes, unsi
 }
 
 static void store_float(char *slot, int bytes, const char *text, int length) {
-    if (bytes == 8) {
+    if (bytes == 16) {
+        unsigned long *to = target(slot);
+        to[0] = __ba_parse_float(text, length, 2), to[1] = __ba_parse_float(text, length, 3);
+    } else if (bytes == 8) {
         union { unsigned long bits; double value; } number = {__ba_parse_float(text, length, 0)};
         *(double *)target(slot) = number.value;
     } else {
@@ -184,7 +187,7 @@ int __ba_scan(FILE *stream, int at, const char *format, char *slots) {
             if (limit) used = scan_integer(text, limit, slot, letter == 'p' ? 8 : bytes, c, !c);
             break;
         case 'f': case 'e': case 'g': case 'a': case 'F': case 'E': case 'G': case 'A':
-            if (is_long_double) __ba_unsupported("long double");
+            if (is_long_double) bytes = 16;
             long extent = __ba_float_extent(text, width ? width : 0x7fffffff);
             used = extent >> 32;
             peeked = extent >> 31 & 1;
