@@ -101,9 +101,10 @@ static void match(struct reading *r, const char *format) {
 }
 
 char *strptime(const char *text, const char *format, struct tm *date) {
-    struct reading r = {text, date, .century = -1};
+    struct reading r = {text, (struct tm[]){*date}, .century = -1};
     match(&r, format);
     if (!r.text) return 0;
+    *date = *r.date;
     date->hour += r.is_twelve_hour && r.is_afternoon ? 12 : 0;
     if (r.century >= 0) date->year = (r.century - 19) * 100 + date->year % 100;
     if (!r.has_day) return (char *)r.text;
