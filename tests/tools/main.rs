@@ -11,6 +11,7 @@ mod examples;
 mod files;
 mod flags;
 mod language;
+mod library;
 mod limits;
 mod localize;
 mod lsp;

@@ -1,9 +1,10 @@
 //! A digest of all that an answer depends on, which tells whether an earlier answer still holds.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bugassist_cli::Failure;
 use bugassist_formats::suite::read_suite;
@@ -17,8 +18,13 @@ impl Fingerprint {
     /// Of what all programs share. A fault there is the user's, and so ends the batch before it starts.
     pub fn of_options(arguments: &Config, method: &str) -> Result<Fingerprint, Failure> {
         let single_test = arguments.stdin.iter().chain(&arguments.expect_stdout);
-        let files: Vec<_> = arguments.reference.iter().chain(single_test).collect();
-        for path in files.iter().copied().chain(&arguments.tests) {
+        let single_test = single_test.chain(&arguments.expect_stderr).map(PathBuf::as_path);
+        let written = arguments.expect_file.iter().filter_map(|file| file.split_once('='));
+        let files: Vec<&Path> = (arguments.reference.iter().map(PathBuf::as_path))
+            .chain(single_test)
+            .chain(written.map(|(_, path)| Path::new(path)))
+            .collect();
+        for path in files.iter().copied().chain(arguments.tests.as_deref()) {
             let refuse = |cause: String| Failure::Usage(format!("{}: {cause}", path.display()));
             let metadata = path.metadata().map_err(|error| refuse(error.to_string()))?;
             if !metadata.is_file() && !metadata.is_dir() {
@@ -39,7 +45,8 @@ impl Fingerprint {
         Ok(Fingerprint(digest).with_files(files).with_files(database))
     }
 
-    /// A file that cannot be read counts as empty; whoever compiles it says why.
+    /// A file that cannot be read counts as empty; whoever compiles it says why. A folder counts
+    /// by the names in it.
     pub fn with_files(&self, paths: impl IntoIterator<Item = impl AsRef<Path>>) -> Fingerprint {
         let mut all = self.0.clone();
         for path in paths {
@@ -49,6 +56,10 @@ impl Fingerprint {
                 while let Ok(count @ 1..) = file.read(&mut buffer) {
                     one.update(&buffer[..count]);
                 }
+            }
+            let entries = path.as_ref().read_dir().into_iter().flatten().flatten();
+            for name in entries.map(|entry| entry.file_name()).collect::<BTreeSet<_>>() {
+                one.update(format!("{name:?}"));
             }
             all.update(one.finalize());
         }

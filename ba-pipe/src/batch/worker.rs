@@ -98,9 +98,12 @@ pub(crate) fn answer(
     let answer = Subject::load(&arguments).and_then(|subject| {
         let files = subject.executable.program.sources.files.iter();
         let headers = files.filter(|file| file.kind == FileKind::User && file.path != program);
+        let report = analyse(&subject)?.into();
+        let read = subject.tests.first().map(|test| test.case.disk.paths()).unwrap_or_default();
+        let paths = headers.map(|file| &file.path).chain(&read);
         Ok(Answer::Report {
-            report: analyse(&subject)?.into(),
-            includes: headers.map(|file| file.path.to_string_lossy().into_owned()).collect(),
+            report,
+            includes: paths.map(|path| path.to_string_lossy().into_owned()).collect(),
             fingerprint: String::new(),
         })
     });

@@ -57,7 +57,8 @@ pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
         say(TOOL, "nothing fails, so no test is written");
         return Ok(());
     };
-    if fault.kind == FaultKind::WrongOutput {
+    if matches!(fault.kind, FaultKind::WrongOutput | FaultKind::WrongStderr | FaultKind::WrongFile)
+    {
         return Err(refusal("the failure is wrong output, which a C file cannot check of itself"));
     }
     let text = source(subject, test, fault, path)?;
@@ -122,7 +123,12 @@ fn header(subject: &Subject, test: &Test, fault: &Fault, sanitizes: bool, path: 
     let flags = if sanitizes { format!("{SANITIZERS} ") } else { String::new() };
     let stdin = subject.config.stdin.as_deref().unwrap_or(Path::new("/dev/null"));
     let (name, stdin) = (quoted(&file_name(path)), quoted(&stdin.to_string_lossy()));
-    lines.extend([String::new(), format!("    cc {flags}{name} -lm && ./a.out < {stdin}")]);
+    let settings = test.case.environment.iter().map(|set| quoted(&String::from_utf8_lossy(set)));
+    let env = settings.map(|setting| format!("env {setting} ")).collect::<String>();
+    lines.extend([String::new(), format!("    cc {flags}{name} -lm && {env}./a.out < {stdin}")]);
+    if !subject.config.readable.is_empty() {
+        lines.extend([String::new(), "Run it where the program finds its files.".to_owned()]);
+    }
     lines.extend([String::new(), "It holds a copy of the program.".to_owned()]);
     let lines = lines.iter().map(|line| format!(" * {}", comment_text(line)).trim_end().to_owned());
     format!("{FIRST_LINE}{}\n */\n", lines.collect::<Vec<_>>().join("\n"))

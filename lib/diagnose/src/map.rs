@@ -59,6 +59,7 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
         trust: arguments.trust.clone(),
         blame: arguments.blame.clone(),
         test_code: stored_cases::store_test_code(subject),
+        check_leaks: arguments.check.contains(&Check::Leaks),
         check_overflow: arguments.check.contains(&Check::Overflow),
         granularity: GRANULARITIES
             .iter()
@@ -107,7 +108,10 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
         property: program.property.clone(),
         trust: program.trust.clone(),
         blame: program.blame.clone(),
-        check: program.check_overflow.then_some(Check::Overflow).into_iter().collect(),
+        check: [(program.check_overflow, Check::Overflow), (program.check_leaks, Check::Leaks)]
+            .into_iter()
+            .filter_map(|(is_on, check)| is_on.then_some(check))
+            .collect(),
         granularity: GRANULARITIES
             .iter()
             .find(|(name, _)| *name == program.granularity)

@@ -80,6 +80,8 @@ pub struct Program {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub test_code: Option<TestCode>,
     pub check_overflow: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub check_leaks: bool,
     /// A call's arguments are evaluated from the first to the last.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub left_to_right: bool,

@@ -152,7 +152,9 @@ fn and_more(others: usize) -> String {
 struct TestFiles {
     stdin: Option<PathBuf>,
     stdout: Option<PathBuf>,
+    stderr: Option<PathBuf>,
     args: Option<PathBuf>,
+    environment: Option<PathBuf>,
 }
 
 fn read_folder(folder: &Path) -> Result<Suite, Error> {
@@ -207,6 +209,8 @@ fn list_folder(folder: &Path) -> Result<(NamedFiles, Vec<PathBuf>), Error> {
         let slot = match extension.as_str() {
             "in" => &mut by_name.entry(name).or_default().stdin,
             "out" | "ans" | "expected" => &mut by_name.entry(name).or_default().stdout,
+            "stderr" => &mut by_name.entry(name).or_default().stderr,
+            "env" => &mut by_name.entry(name).or_default().environment,
             "args" => &mut by_name.entry(name).or_default().args,
             _ => {
                 ignored.push(path);
@@ -221,6 +225,9 @@ fn list_folder(folder: &Path) -> Result<(NamedFiles, Vec<PathBuf>), Error> {
         }
         *slot = Some(path);
     }
+    // These two only add to a test. Alone, `local.env` is some other file.
+    by_name
+        .retain(|_, files| files.stdin.is_some() || files.stdout.is_some() || files.args.is_some());
     let mut named_files: NamedFiles = by_name.into_iter().collect();
     named_files.sort_by_cached_key(|(name, _)| natural_key(name));
     Ok((named_files, ignored))
@@ -263,13 +270,23 @@ fn read_test(name: String, files: &TestFiles, recoded: &mut Vec<PathBuf>) -> Res
             }
         }
     }
-    let mut args = Vec::new();
-    if let Some(path) = &files.args {
+    let mut words = |path: &Path| {
         let decoded = text::read(path)?;
-        recoded.extend(decoded.assumed_windows_1252.then(|| path.clone()));
-        args = split_arguments(path, &decoded.text)?;
+        recoded.extend(decoded.assumed_windows_1252.then(|| path.to_owned()));
+        split_arguments(path, &decoded.text)
+    };
+    let args = files.args.as_deref().map(&mut words).transpose()?.unwrap_or_default();
+    let mut environment = Vec::new();
+    if let Some(path) = &files.environment {
+        for word in words(path)?.iter().map(|word| String::from_utf8_lossy(word)) {
+            let (name, value) = (word.split_once('=').filter(|(name, _)| !name.is_empty()))
+                .ok_or_else(|| Error::in_file(path, format!("`{word}` is not NAME=VALUE")))?;
+            environment.push((name.to_owned(), value.to_owned()));
+        }
     }
-    Ok(Test { name, args, stdin: stdin.unwrap_or_default(), stdout, ..Test::default() })
+    let stderr = files.stderr.as_ref().map(read_test_file).transpose()?;
+    let stdin = stdin.unwrap_or_default();
+    Ok(Test { name, args, environment, stdin, stdout, stderr, ..Test::default() })
 }
 
 /// Splits at white space, with a shell's quotes, backslashes and comments but no expansion.

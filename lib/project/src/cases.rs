@@ -193,6 +193,10 @@ pub(crate) fn complete(
     if entry.name != "main" && entry.signature.result.is_arithmetic() {
         case.result = case.result.or(outcome.result);
     }
+    // A `void main` that returns leaves the code to chance.
+    if entry.name == "main" && (entry.signature.result.is_integer() || outcome.result.is_none()) {
+        case.exit = case.exit.or(outcome.exit);
+    }
     Ok(case)
 }
 

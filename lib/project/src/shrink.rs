@@ -68,6 +68,7 @@ impl Subject {
                 return None;
             }
             let mut case = Case { stdout: None, exit: None, result: None, ..case };
+            (case.stderr, case.writes) = (None, Vec::new());
             if let Some(reference) = &self.reference {
                 work += test.outcome.steps / 4 + case.input_bytes() as u64;
                 case = cases::complete(

@@ -18,6 +18,7 @@ mod pages;
 mod part;
 mod pointers;
 mod print;
+mod remains;
 mod sites;
 mod sprintf;
 mod state;
@@ -33,6 +34,7 @@ use bugassist_ir::Executable;
 use bugassist_ir::code::Reg;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_vm::case::Case;
+use bugassist_vm::expected::Expected;
 use bugassist_vm::{LoopId, launch, memory::Memory};
 use guard::Guard;
 pub use log::{Event, InputEvent, Log};
@@ -145,6 +147,11 @@ struct Executor<'a> {
     waiver: TermId,
     span: Span,
     /// How many paths have ended the program.
+    /// What is being printed must match this. While that is standard error, the two are swapped.
+    expected: Option<&'a Expected>,
+    expected_errors: Option<&'a Expected>,
+    /// Whether the entry function has.
+    has_returned: bool,
     endings: u64,
     /// What `terms` had cost at the start.
     earlier_work: u64,
@@ -164,6 +171,7 @@ pub fn execute(
         registers: Vec::new(),
         pages: Default::default(),
         output: Positions::start(),
+        errors: Positions::start(),
         steps: 0,
         marks: Value::Known(0),
     };
@@ -197,6 +205,9 @@ pub fn execute(
         outer_iteration: None,
         waiver: Terms::FALSE,
         span: executable.program.function(executable.entry).span,
+        expected: query.case.stdout.as_ref(),
+        expected_errors: query.case.stderr.as_ref(),
+        has_returned: false,
         endings: 0,
         next_poll: 0,
     };
@@ -215,20 +226,23 @@ impl Executor<'_> {
         let Some((state, result)) = self.call_function(state, executable.entry, arguments)? else {
             return Ok(());
         };
+        self.has_returned = true;
         if let Some(exit) = executable.roles.exit {
             return self
                 .call_function(state, exit, vec![Value::Known(0), Value::Known(0), result])
                 .map(drop);
         }
         let is_main = executable.program.function(executable.entry).name == "main";
-        self.end_program(state, if is_main { result } else { Value::Known(0) }, Some(result));
-        Ok(())
+        self.end_program(state, if is_main { result } else { Value::Known(0) }, Some(result))
     }
 
-    fn end_program(&mut self, state: State, exit: Value, result: Option<Value>) {
-        if self.may_end(&state) {
+    fn end_program(&mut self, state: State, exit: Value, result: Option<Value>) -> Flow<()> {
+        if self.may_end(&state)
+            && let Some(state) = self.check_remains(state)?
+        {
             self.end_case(state, exit, result);
         }
+        Ok(())
     }
 
     fn end_case(&mut self, state: State, exit: Value, result: Option<Value>) {

@@ -77,7 +77,7 @@ impl Executor<'_> {
                 done(state, is_alive)
             }
             Native::Exit => {
-                self.end_program(state, arguments[0], None);
+                self.end_program(state, arguments[0], None)?;
                 Ok(None)
             }
             Native::Abort => {
@@ -99,6 +99,16 @@ impl Executor<'_> {
                     None => Value::Term(self.terms.variable(if known(2) != 0 { 32 } else { 64 })),
                 };
                 Ok(Some((state, bits)))
+            }
+            Native::PutError if self.expected_errors.is_some() => {
+                self.on_errors(state, |executor, state| {
+                    executor.split(state, arguments[1], &mut |executor, state, count| {
+                        executor.put_bytes(state, arguments[0], count)
+                    })
+                })
+            }
+            Native::PrintError if self.expected_errors.is_some() => {
+                self.on_errors(state, |executor, state| executor.print(state, known(0), known(1)))
             }
             Native::PutError => done(state, true),
             Native::PrintError => self.format_into(state, Value::Known(0), 0, known(0), known(1)),

@@ -101,8 +101,7 @@ impl Executor<'_> {
     }
 
     pub(crate) fn print_anything(&mut self, state: &mut State) -> Flow<()> {
-        let (Some(expected), Some(&(first, _))) = (&self.query.case.stdout, state.output.0.first())
-        else {
+        let (Some(expected), Some(&(first, _))) = (self.expected, state.output.0.first()) else {
             return Ok(());
         };
         let mut is_reached = Terms::FALSE;
@@ -115,7 +114,7 @@ impl Executor<'_> {
     }
 
     pub(crate) fn print_bytes(&mut self, state: &mut State, bytes: &[u8]) -> Flow<bool> {
-        let Some(expected) = &self.query.case.stdout else { return Ok(true) };
+        let Some(expected) = self.expected else { return Ok(true) };
         let mut reached = Vec::new();
         state.output.advance(self.terms, expected, bytes, Terms::TRUE, &mut reached);
         self.move_output(state, reached)
@@ -146,7 +145,7 @@ impl Executor<'_> {
     }
 
     pub(crate) fn put(&mut self, state: &mut State, byte: Value) -> Flow<bool> {
-        match (byte, &self.query.case.stdout) {
+        match (byte, self.expected) {
             (Value::Term(_), Some(expected)) => {
                 let reached = self.after_byte(expected, &state.output, byte);
                 self.move_output(state, reached)

@@ -100,7 +100,7 @@ impl Executor<'_> {
         mut state: State,
         reach: impl FnOnce(&mut Self, &Expected, &Positions) -> Vec<(u32, TermId)>,
     ) -> Flow<Returned> {
-        if let Some(expected) = &self.query.case.stdout {
+        if let Some(expected) = self.expected {
             let reached = reach(self, expected, &state.output);
             if !self.move_output(&mut state, reached)? {
                 return Ok(None);

@@ -15,6 +15,7 @@ pub(crate) struct State {
     pub registers: Vec<Value>,
     pub pages: Pages,
     pub output: Positions,
+    pub errors: Positions,
     /// Of the shortest of its paths.
     pub steps: u64,
     /// How often they have passed the mark at which the case is decided.
@@ -60,6 +61,7 @@ impl Executor<'_> {
         }
         self.found.work += live as u64 / 4 + state.pages.merge(self.terms, is_other, &other.pages);
         state.output = Positions::choose(self.terms, is_other, &other.output, &state.output);
+        state.errors = Positions::choose(self.terms, is_other, &other.errors, &state.errors);
         state.marks = Value::choose(self.terms, is_other, other.marks, state.marks);
         state.steps = state.steps.min(other.steps);
         is_other

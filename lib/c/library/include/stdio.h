@@ -52,13 +52,6 @@ int vsprintf(char *, const char *, __builtin_va_list);
 int vsnprintf(char *, size_t, const char *, __builtin_va_list);
 int vscanf(const char *, __builtin_va_list), vfscanf(FILE *, const char *, __builtin_va_list);
 int vsscanf(const char *, const char *, __builtin_va_list);
-
-/* Old programs have a `getline` of their own. The library's can be called undeclared too. */
-#if defined _GNU_SOURCE || defined _DEFAULT_SOURCE || defined _POSIX_C_SOURCE || \
-    defined _XOPEN_SOURCE
-ssize_t getline(char **, size_t *, FILE *), getdelim(char **, size_t *, int, FILE *);
-int asprintf(char **, const char *, ...), vasprintf(char **, const char *, __builtin_va_list);
-#endif
 #endif
 
 /* As constants, these cost the formula nothing. */

@@ -31,11 +31,4 @@ void *bsearch(const void *, const void *, size_t, size_t, int (*)(const void *, 
 div_t div(int, int);
 ldiv_t ldiv(long, long);
 lldiv_t lldiv(long long, long long);
-
-/* Old programs have a `random` of their own. The library's can be called undeclared too. */
-#if defined _GNU_SOURCE || defined _DEFAULT_SOURCE || defined _POSIX_C_SOURCE || \
-    defined _XOPEN_SOURCE
-long random(void);
-void srandom(unsigned);
-#endif
 #endif

@@ -22,10 +22,4 @@ char *stpcpy(char *, const char *), *strsep(char **, const char *);
 size_t strlen(const char *), strnlen(const char *, size_t), strxfrm(char *, const char *, size_t);
 size_t strspn(const char *, const char *), strcspn(const char *, const char *);
 int strcasecmp(const char *, const char *), strncasecmp(const char *, const char *, size_t);
-
-/* Many programs have an `index` of their own. */
-#if defined _GNU_SOURCE || defined _DEFAULT_SOURCE || defined _POSIX_C_SOURCE || \
-    defined _XOPEN_SOURCE
-#include <strings.h>
-#endif
 #endif

@@ -3,7 +3,7 @@
 //! Each is read when a run first asks for it and then kept, so all runs see the same content. Only
 //! what really lies under an opened folder is shown, wherever a link leads, and nothing is written.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::io::Read;
 use std::os::unix::ffi::OsStringExt;
 use std::os::unix::fs::MetadataExt;
@@ -75,6 +75,14 @@ impl Disk {
     /// All that has been asked so far.
     pub fn answers(&self) -> Answers {
         self.kept().clone()
+    }
+
+    /// The files and the listed folders on which the answers so far depend, and what was not found.
+    pub fn paths(&self) -> BTreeSet<PathBuf> {
+        let folder = Some(folder_status());
+        let kept = self.kept();
+        let telling = kept.iter().filter(|(_, answer)| answer.as_deref() != folder.as_deref());
+        telling.map(|((path, _), _)| path.clone()).collect()
     }
 
     fn kept(&self) -> MutexGuard<'_, Answers> {
