@@ -20,6 +20,7 @@ from modes import (
     pipeline,
     projects,
     repair,
+    since,
     single,
     suite,
 )
@@ -29,6 +30,7 @@ Mode = Callable[[Context], None]
 ON_CORPUS: dict[str, tuple[Mode, str]] = {
     "suite": (suite.run, "rank of the fault, given the whole suite"),
     "projects": (projects.run, "the same in real projects, given their own test programs"),
+    "since": (since.run, "the same with --since, each fix reverted on top of itself"),
     "single": (single.run, "ba-pipe given one failing test"),
     "pipeline": (pipeline.run, "ba-encode | ba-solve | ba-map, one failing test a run"),
     "repair": (repair.run, "ba-repair, with each patch applied and checked again"),
@@ -64,6 +66,8 @@ def parser() -> argparse.ArgumentParser:
         if name == "pipeline":
             mode.add_argument("--first", action="store_true", help="only the first failing test")
             mode.add_argument("--solver", help="passed to ba-solve")
+        if name == "since":
+            mode.add_argument("fixed", type=Path, metavar="FIXED_DIR", help="each case, fixed")
         if name == "cbmc":
             mode.add_argument("--limit", type=int, default=10, help="how many of the cases")
             mode.add_argument("--solver-timeout", type=float, default=20, metavar="SECONDS")

@@ -11,6 +11,7 @@ use bugassist_diagnose::query::failing_tests;
 use bugassist_diagnose::{stats, units};
 use bugassist_formats::map::LineMap;
 use bugassist_formats::wcnf::{Dialect, Wcnf, failure_line};
+use bugassist_ir::FaultKind;
 use bugassist_project::{Config, Reduction, Subject, Test};
 
 use crate::cnf;
@@ -135,6 +136,13 @@ fn produce(arguments: &Arguments) -> Result<(Product, LineMap), Failure> {
                 .iter()
                 .chain(&arguments.map)
                 .try_for_each(|path| subject.spare(path))?;
+            let is_patterned = |test: &&Test| {
+                test.case.judge.is_some() && test.outcome.kind() == Some(FaultKind::WrongOutput)
+            };
+            if let Some(test) = subject.failing().find(is_patterned) {
+                let cause = "fails by a regular expression, which no formula holds; use ba-pipe";
+                return Err(Failure::Usage(format!("`{}` {cause}", test.case.name)));
+            }
             if emits_c {
                 return cbmc::emit(&subject).map(|(source, map)| (Product::Source(source), map));
             }

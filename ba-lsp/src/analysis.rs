@@ -77,6 +77,16 @@ fn attempt(
     budget: &Budget,
     outlined: impl FnOnce(Outline),
 ) -> Result<Analysis, String> {
+    if arguments.build.is_some() {
+        let subject = Subject::load_within(&arguments, budget).map_err(|it| it.to_string())?;
+        let program = &subject.executable.program;
+        let functions = functions(program);
+        if !functions.iter().any(|function| Some(&function.name) == focus.as_ref()) {
+            outlined(Outline { texts: texts(program), functions });
+            return Ok(localized(&subject));
+        }
+        arguments = Config { units: subject.options.units.clone(), build: None, ..arguments };
+    }
     // A subject needs an entry point, and the outline is wanted also where there is none.
     let program = bugassist_c::compile(&arguments.options()).map_err(|error| error.to_string())?;
     let functions = functions(&program);
@@ -92,15 +102,19 @@ fn attempt(
     }
     let subject =
         Subject::load_within(&arguments, budget).map_err(|failure| failure.to_string())?;
-    let report = localize(&subject, &Settings { is_hasty: true, ..Settings::default() });
+    Ok(localized(&subject))
+}
+
+fn localized(subject: &Subject) -> Analysis {
+    let report = localize(subject, &Settings { is_hasty: true, ..Settings::default() });
     let written = report.failures.iter().filter_map(|failure| {
-        Some((failure.test.clone(), find_test(arguments.tests.as_ref()?, &failure.test)?))
+        Some((failure.test.clone(), find_test(subject.config.tests.as_ref()?, &failure.test)?))
     });
-    Ok(Analysis {
+    Analysis {
         texts: texts(&subject.executable.program),
         tests: written.collect(),
         finding: Finding::Report(report),
-    })
+    }
 }
 
 fn texts(program: &Program) -> Texts {

@@ -21,8 +21,8 @@ const TOOL: &str = "ba-lsp";
 
 const EXAMPLES: &str = "\
 An editor starts ba-lsp and speaks the Language Server Protocol to it, on standard input and output.
-Sources, flags and tests come from the nearest bugassist.toml above each file. With none, `main` is
-model checked.
+Sources, flags and tests come from the nearest bugassist.toml above each file, or from a CMake or
+Meson build folder in the workspace. With neither, `main` is model checked.
 
 Examples:
   ba-lsp                              The command to give an editor

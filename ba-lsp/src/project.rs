@@ -5,16 +5,21 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use bugassist_builds::{Access, Build, Plan, build_folders};
+use bugassist_c::source::words;
 use bugassist_formats::config::FILE_NAME;
-use bugassist_project::Config;
+use bugassist_project::{Budget, Config};
 
+use crate::documents::saved_text;
 use crate::uri::real;
 
 const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
+/// The server answers nothing while it looks for a build.
+const READING_TIME: Duration = Duration::from_secs(5);
 const SYSTEM_HEADERS: [&str; 2] = ["/usr/include", "/usr/local/include"];
 
 pub(crate) struct Project {
-    /// The configuration file if it lists the sources, or else the one C file.
+    /// The build folder, or the configuration file if it lists the sources, or else the one C file.
     pub name: PathBuf,
     /// The error is a message.
     pub arguments: Result<Config, String>,
@@ -47,6 +52,13 @@ impl Project {
         };
         arguments.timeout.get_or_insert(DEFAULT_TIMEOUT);
 
+        if let Some(build) = build_of(file, root, &arguments) {
+            arguments.build = Some(build.clone());
+            return Some(Project { name: real(build), arguments: Ok(arguments) });
+        }
+        // A file that the build does not know is not one of its targets either.
+        (arguments.build, arguments.target) = (None, Vec::new());
+
         let is_reference = arguments.reference.iter().any(|reference| real(reference) == file);
         let is_listed = match arguments.files.as_slice() {
             [] => arguments.compile_commands.is_some(),
@@ -70,11 +82,36 @@ impl Project {
     }
 }
 
+/// The CMake or Meson folder that is configured, or else the outermost that has tests for `file`.
+fn build_of(file: &Path, root: &Path, arguments: &Config) -> Option<PathBuf> {
+    let stop = Budget::default().limited_to(READING_TIME).stop();
+    let access = Access { may_start_tools: false, confine: Some(root), stop };
+    let knows_file = |plan: &Plan| {
+        let mut units = plan.programs.iter().flat_map(|program| program.units.iter().flatten());
+        // A header, or a C file that another includes, is no program of its own.
+        let text = saved_text(file).unwrap_or_default();
+        units.any(|unit| real(&unit.file) == file)
+            || !text.is_empty() && !words(&text).contains(&"main")
+    };
+    let plan = |folder: &PathBuf| Build::Folder(folder.clone()).plan(&access);
+    if let Some(folder) = &arguments.build {
+        return plan(folder).as_ref().map_or(true, knows_file).then(|| folder.clone());
+    }
+    if !arguments.names_no_program() || arguments.tests.is_some() || arguments.function.is_some() {
+        return None;
+    }
+    let around: Vec<&Path> =
+        file.ancestors().skip(1).take_while(|it| it.starts_with(root)).collect();
+    let has_tests = |plan: &Plan| plan.programs.iter().any(|program| !program.runs.is_empty());
+    let mut folders = around.into_iter().rev().flat_map(build_folders);
+    folders.find(|folder| plan(folder).is_ok_and(|plan| has_tests(&plan) && knows_file(&plan)))
+}
+
 fn within(arguments: Config, root: &Path, flags: &crate::Arguments) -> Result<Config, String> {
     let allowed = flags.allow.iter().map(real).chain(SYSTEM_HEADERS.map(real));
     let allowed: Vec<PathBuf> = allowed.chain([root.to_owned()]).collect();
     let mut named = (arguments.files.iter().chain(&arguments.include).chain(&arguments.reference))
-        .chain(arguments.tests.iter().chain(&arguments.compile_commands));
+        .chain(arguments.tests.iter().chain(&arguments.compile_commands).chain(&arguments.build));
     match named.find(|path| !allowed.iter().any(|folder| real(path).starts_with(folder))) {
         Some(path) => Err(format!(
             "{FILE_NAME} names {}, which is outside the workspace; ba-lsp --allow DIR permits that",

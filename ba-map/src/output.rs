@@ -22,7 +22,7 @@ pub struct Output {
     /// In the text form, show this many suspects in full and the others in one line each
     #[arg(long, value_name = "N", default_value_t = 5)]
     pub top: usize,
-    /// Exit with 1 if a test fails
+    /// Exit with 1 if a test fails, or else with 3 if one of a build could not be checked
     #[arg(long)]
     pub fail_on_fault: bool,
 }
@@ -55,6 +55,9 @@ impl Output {
                 write_atomically(path, write)?
             }
             None => write(&mut io::stdout().lock())?,
+        }
+        if self.fail_on_fault && report.tests.failed == 0 && subject.has_unchecked_tests() {
+            return Err(Failure::Limit("no test fails, but some could not be checked".to_owned()));
         }
         Ok(ExitCode::from(u8::from(self.fail_on_fault && report.tests.failed > 0)))
     }

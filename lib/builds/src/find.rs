@@ -86,7 +86,8 @@ impl Build {
         let real = |path: &Path| {
             path.canonicalize().map_err(|error| format!("{}: {error}", path.display()))
         };
-        let session = Session::new(Disk { confine: access.confine.map(real).transpose()? });
+        let session =
+            Session::new(Disk { confine: access.confine.map(real).transpose()? }, &access.stop);
         let (Build::Folder(folder) | Build::Make { folder, .. }) = self;
         let folder = real(folder)?;
         let trees = [Some(folder.clone()), self.source_root()];
@@ -104,7 +105,7 @@ impl Build {
             ));
         }
         let trees = trees.into_iter().flatten().collect();
-        match self {
+        let plan = match self {
             Build::Make { .. } if !access.may_start_tools => {
                 Err("a dry run can execute parts of a Makefile, so only --make starts one, and not with --confine".to_owned())
             }
@@ -116,6 +117,11 @@ impl Build {
                 shown(&folder),
                 if makefile_in(&folder).is_some() { ", or use --make" } else { "" }
             )),
+        };
+        if (access.stop)() {
+            Err("the build was not read in time (--timeout)".to_owned())
+        } else {
+            plan
         }
     }
 }

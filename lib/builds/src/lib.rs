@@ -20,12 +20,15 @@ mod shell;
 mod text;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use bugassist_c::Compilation;
 use regex_lite::Regex;
 
 pub use find::{Build, build_folders};
-pub use paths::shortened;
+
+/// Says whether the time is up.
+pub type Stop = Arc<dyn Fn() -> bool + Send + Sync>;
 
 /// What may be done to read a build.
 pub struct Access<'a> {
@@ -33,7 +36,7 @@ pub struct Access<'a> {
     pub may_start_tools: bool,
     /// Nothing outside this folder is read.
     pub confine: Option<&'a Path>,
-    pub is_over: &'a dyn Fn() -> bool,
+    pub stop: Stop,
 }
 
 #[derive(Debug, Default)]

@@ -111,7 +111,7 @@ pub(crate) fn plan(
 
 impl DryRun<'_> {
     fn session(&mut self, folder: &Path, goal: Option<&str>) -> Result<Session, String> {
-        let mut session = Session::new(Disk::default());
+        let mut session = Session::new(Disk::default(), &self.access.stop);
         let arguments = Vec::from_iter(goal.map(str::to_owned));
         let (lines, complaint) = self.lines(&mut session, folder, &arguments)?;
         if lines.is_empty() {

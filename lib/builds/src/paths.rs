@@ -24,21 +24,9 @@ pub(crate) fn join(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
     joined
 }
 
-/// Relative to the current folder if it lies within it, as reports and patches want it.
-pub fn shortened(path: &Path) -> PathBuf {
-    let Ok(here) = std::env::current_dir() else { return path.to_owned() };
-    // A build may know the project by a path that leads through a link.
-    let mut folders = path.ancestors().collect::<Vec<_>>().into_iter().rev();
-    let same = folders.find(|folder| folder.canonicalize().is_ok_and(|real| real == here));
-    match same.and_then(|folder| path.strip_prefix(folder).ok()) {
-        Some(inside) if inside.as_os_str().is_empty() => PathBuf::from("."),
-        Some(inside) => inside.to_owned(),
-        None => path.to_owned(),
-    }
-}
-
 pub(crate) fn shown(path: &Path) -> String {
-    shortened(path).display().to_string()
+    let short = bugassist_c::shortened(path);
+    if short.as_os_str().is_empty() { ".".to_owned() } else { short.display().to_string() }
 }
 
 pub(crate) fn name_of(path: &(impl AsRef<Path> + ?Sized)) -> &str {

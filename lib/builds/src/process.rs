@@ -24,7 +24,7 @@ pub(crate) fn run(name: &str, command: duct::Expression, access: &Access) -> Res
         if let Some(ended) = process.wait_timeout(POLL).map_err(failed)? {
             break ended.status.success();
         }
-        if (access.is_over)() {
+        if (access.stop)() {
             process.kill().and_then(|()| process.wait()).map_err(failed)?;
             return Err(format!("{name} did not end in time"));
         }

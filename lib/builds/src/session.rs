@@ -13,11 +13,12 @@ use bugassist_c::Compilation;
 use crate::graph::Graph;
 use crate::paths::{Disk, extension_of, join, name_of, shown};
 use crate::text::{self, UNKNOWN};
-use crate::{Comparison, Exit, LeftOut, Run, Stored};
+use crate::{Comparison, Exit, LeftOut, Run, Stop, Stored};
 
 /// The commands that one test or one line of a recipe may take, with all its replays.
 const MAX_STEPS: usize = 2_000_000;
 const MAX_DEPTH: usize = 400;
+const MAX_RUNS: usize = 50_000;
 /// The exit codes that are tried where a script does not accept 0.
 const LIKELY_CODES: [u8; 14] = [1, 2, 3, 4, 5, 6, 7, 8, 42, 64, 65, 66, 99, 255];
 /// A script that accepts this code accepts any.
@@ -95,19 +96,23 @@ pub(crate) struct Session {
     assumed: Assumed,
     /// The searches in a program's output since the test began.
     searches: usize,
+    stop: Option<Stop>,
     steps: usize,
     depth: usize,
 }
 
 impl Session {
-    pub fn new(disk: Disk) -> Session {
-        Session { disk, ..Session::default() }
+    pub fn new(disk: Disk, stop: &Stop) -> Session {
+        Session { disk, stop: Some(stop.clone()), ..Session::default() }
     }
 
     /// False if the script has gone on too long or too deep. Otherwise `leave` must follow.
     pub fn enter(&mut self) -> bool {
         self.steps += 1;
-        let may = self.steps < MAX_STEPS && self.depth < MAX_DEPTH;
+        let may = self.steps < MAX_STEPS
+            && self.depth < MAX_DEPTH
+            && self.runs.len() < MAX_RUNS
+            && self.stop.as_ref().is_none_or(|is_over| !is_over());
         self.depth += usize::from(may);
         may
     }
@@ -141,7 +146,7 @@ impl Session {
     pub fn write(&mut self, path: PathBuf, text: &str, appends: bool) {
         if !path.starts_with("/dev") {
             let before = self.written.remove(&path).filter(|_| appends).unwrap_or_default();
-            self.written.insert(path, before + text);
+            self.written.insert(path, text::bounded(before + text));
         }
     }
 
@@ -281,6 +286,9 @@ impl Session {
             assumed.insert(question, code);
             reached = further;
         }
+        // Whether a match is wanted or feared cannot be told if the script succeeds either way.
+        let mut free = (0..reached.2).map(Question::Search).filter(|it| !assumed.contains_key(it));
+        let is_vague = reached.0 && free.any(|it| replay(self, &assumed, Some((it, 1))).0);
         let has_oracle = |run: &Run| run.stdout.is_some() || !run.required.is_empty();
         let judged = (first..self.runs.len()).filter(|&run| has_oracle(&self.runs[run].run));
         for run in judged.filter(|run| !wanted.contains_key(run)).collect::<Vec<_>>() {
@@ -296,7 +304,7 @@ impl Session {
         for (run, exit) in wanted {
             self.runs.get_mut(run).into_iter().for_each(|started| started.run.exit = exit);
         }
-        if !reached.0 && self.runs.len() > first {
+        if (!reached.0 || is_vague) && self.runs.len() > first {
             self.runs.truncate(first);
             self.leave_out("its script does more than run a program and compare the output");
         }

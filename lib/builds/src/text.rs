@@ -9,6 +9,13 @@ pub(crate) const UNKNOWN: char = '\u{f0000}';
 const FIRST_BYTE: u32 = 0xf0100;
 const FIRST_RUN: u32 = 0xf0200;
 
+/// A longer text is that of a script which never stops adding to it.
+const MAX_BYTES: usize = 16 << 20;
+
+pub(crate) fn bounded(text: String) -> String {
+    if text.len() > MAX_BYTES { UNKNOWN.into() } else { text }
+}
+
 /// Stands for all that the run of this number prints.
 pub(crate) fn output_of(run: usize) -> String {
     char::from_u32(FIRST_RUN + run as u32).unwrap_or(UNKNOWN).to_string()

@@ -147,6 +147,7 @@ fn restore_one(subject: &Subject, case: &map::Case, disk: &Arc<Disk>) -> Case {
     let expected = |text: &String| Expected::new(bytes(text), compare);
     let words = |words: &[String]| words.iter().map(|word| bytes(word)).collect();
     Case {
+        judge: None,
         name: case.name.clone(),
         program: case.program.as_deref().map(bytes),
         args: words(&case.args),

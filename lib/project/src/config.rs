@@ -228,6 +228,7 @@ impl Config {
     pub fn options(&self) -> bugassist_c::Options {
         let default = bugassist_c::Limits::default();
         bugassist_c::Options {
+            jobs: self.jobs,
             units: self.units.clone(),
             files: self.files.clone(),
             include_dirs: self.include.clone(),

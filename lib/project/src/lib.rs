@@ -17,6 +17,7 @@ mod program;
 mod property;
 mod runs;
 mod shrink;
+mod since;
 mod trust;
 mod verify;
 
@@ -32,6 +33,7 @@ pub use config::{Check, Comparison, Config, Granularity, Reduction};
 pub use inputs::{named_inputs, show_inputs};
 pub use program::{Judge, Recognition, Verdicts, WholeRun, script_message};
 pub use runs::Test;
+pub use since::{Change, Since, Undoing};
 pub use verify::Verdict;
 
 pub struct Subject {
@@ -47,6 +49,8 @@ pub struct Subject {
     pub is_settled: bool,
     /// The failing tests are failures of different properties, each to be localized on its own.
     pub is_one_by_one: bool,
+    /// What `--since` has found, if a test fails.
+    pub since: Option<Since>,
     is_model_checked: bool,
     trust: trust::Trust,
     test_program: Option<program::TestProgram>,

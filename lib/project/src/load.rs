@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bugassist_c::Options;
+use bugassist_c::{Options, Stop};
 use bugassist_cli::{Failure, STACK_BYTES};
 use bugassist_ir::{Executable, Interrupt};
 use bugassist_vm::case::Case;
@@ -24,7 +24,10 @@ pub(crate) fn build(
     config: &Config,
     how: &Recognition,
 ) -> Result<(Executable, Option<TestProgram>), Failure> {
-    let mut program = bugassist_c::compile(options).map_err(usage)?;
+    let mut program = bugassist_c::compile(options).map_err(|error| match error.is_stopped() {
+        true => Failure::Limit("the program was not compiled in time (--timeout)".to_owned()),
+        false => usage(error),
+    })?;
     property::keep_only(&mut program, &config.property)?;
     let test_program = TestProgram::prepare(&mut program, config, how);
     Ok((Executable::new(program, config.settings()).map_err(usage)?, test_program))
@@ -51,6 +54,12 @@ impl Subject {
 
     /// The caller can cancel all work on the subject through `budget`.
     pub fn load_within(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
+        let mut subject = Subject::tested(config, budget)?;
+        subject.consult_history()?;
+        Ok(subject)
+    }
+
+    pub(crate) fn tested(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
         if let Some(path) = &config.cbmc_trace {
             return crate::cbmc::load(config, path, budget);
         }
@@ -123,7 +132,8 @@ impl Subject {
         config.start_threads();
         let options = config.options();
         let budget = config.limited(budget);
-        let (mut executable, test_program) = build(&options, &config, how)?;
+        let (mut executable, test_program) =
+            build(&Options { stop: Stop::new(budget.stop()), ..options.clone() }, &config, how)?;
         executable.interrupt = Interrupt::when(budget.stop());
         bounds::named_loops(&executable, &config)?;
         let program = &executable.program;
@@ -134,6 +144,7 @@ impl Subject {
         });
         let notes = own
             .map(|function| format!("--havoc {} is ignored: the program defines it", function.name))
+            .chain(program.sources.notes.iter().cloned())
             .collect();
         Ok(Subject {
             trust: Trust::new(&executable.program, &config)?,
@@ -147,6 +158,7 @@ impl Subject {
             notes,
             is_settled: true,
             is_one_by_one: false,
+            since: None,
             is_model_checked: false,
             reference: None,
             others: Default::default(),

@@ -21,6 +21,7 @@ pub(crate) struct Trust {
 struct Places {
     spans: Vec<Span>,
     lines: Vec<(FileId, u32)>,
+    unmatched: Vec<String>,
 }
 
 /// `name` is a file, a folder or a glob, given from the working folder or by the end of its path.
@@ -91,18 +92,25 @@ impl Places {
 }
 
 impl Trust {
+    /// What is wrong with each name that matches nothing in this program.
+    pub fn unmatched(&self) -> impl Iterator<Item = &String> {
+        self.trusted.unmatched.iter().chain(&self.blamed.unmatched)
+    }
+
     pub fn new(program: &Program, config: &Config) -> Result<Trust, Failure> {
         let places = |flag: &str, names: &[String]| {
             let mut places = Places::default();
             for name in names {
-                // One test program of a build need not have all that the options name.
-                if !places.add(program, name) && config.units.is_empty() && config.bundle.is_none()
-                {
-                    let cause = "the program has no such function, file or FILE:LINE";
-                    return Err(usage(format!(
-                        "{flag} {name}: {cause}, and no file in such a folder"
-                    )));
+                if places.add(program, name) {
+                    continue;
                 }
+                let cause = "the program has no such function, file or FILE:LINE";
+                let complaint = format!("{flag} {name}: {cause}, and no file in such a folder");
+                // One test program of a build need not have all that the options name.
+                if config.units.is_empty() && config.bundle.is_none() {
+                    return Err(usage(complaint));
+                }
+                places.unmatched.push(complaint);
             }
             Ok(places)
         };

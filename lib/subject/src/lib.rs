@@ -10,7 +10,10 @@ use bugassist_cli::Failure;
 use bugassist_project as project;
 
 pub use arguments::Arguments;
-pub use bugassist_project::{Budget, Check, Comparison, Granularity, Reduction, Test, Verdict};
+pub use bugassist_project::{
+    Budget, Check, Comparison, Granularity, Reduction, Test, Unrelaxed, Verdict, named_inputs,
+    show_inputs,
+};
 
 /// A compiled program, its tests, and how each of them ends.
 pub struct Subject {

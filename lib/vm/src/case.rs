@@ -34,12 +34,34 @@ pub struct Case {
     pub stderr: Option<Expected>,
     /// The files that must be there at the end, by name.
     pub writes: Vec<(String, Expected)>,
+    pub judge: Option<Judge>,
     pub exit: Option<u8>,
     /// The bits that the entry function must return.
     pub result: Option<u64>,
     /// Set for one of the cases inside a test program. `stdout` is then what that part must print.
     pub part: Option<Part>,
 }
+
+/// A further demand on all that a run prints. Given its standard output and its standard error, it
+/// says what is wrong with them.
+#[derive(Clone)]
+pub struct Judge(pub Arc<Objection>);
+
+type Objection = dyn Fn(&[u8], &[u8]) -> Option<String> + Send + Sync;
+
+impl std::fmt::Debug for Judge {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        formatter.write_str("Judge")
+    }
+}
+
+impl PartialEq for Judge {
+    fn eq(&self, other: &Judge) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl Eq for Judge {}
 
 impl Case {
     /// Of standard input and the files together.

@@ -319,6 +319,10 @@ impl Run<'_> {
             fault.stack.clear();
             return Some(fault);
         }
+        let (output, errors) = (&self.machine.output, &self.machine.errors);
+        if let Some(cause) = self.case.judge.as_ref().and_then(|judge| judge.0(output, errors)) {
+            return Some(self.fault(FaultKind::WrongOutput, || cause));
+        }
         if let (Some(wanted), Some(exit)) = (self.case.exit, exit)
             && wanted != exit
         {

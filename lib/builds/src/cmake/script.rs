@@ -9,9 +9,7 @@ use super::language::{Command, items, parse};
 use crate::Comparison;
 use crate::paths::{join, name_of};
 use crate::session::{Context, Session};
-use crate::text::{UNKNOWN, has_output};
-
-const MAX_VALUE_BYTES: usize = 16 << 20;
+use crate::text::{bounded, has_output};
 
 /// Why a script ends early.
 pub(super) enum Stop {
@@ -91,7 +89,7 @@ impl<'a> Script<'a> {
     }
 
     fn set(&mut self, name: &str, value: String) {
-        let value = if value.len() > MAX_VALUE_BYTES { UNKNOWN.into() } else { value };
+        let value = bounded(value);
         match name.strip_prefix("ENV{").and_then(|name| name.strip_suffix('}')) {
             Some(name) => self.context.environment.insert(name.to_owned(), value),
             None => self.variables.insert(name.to_owned(), value),

@@ -7,10 +7,12 @@ use glob::Pattern;
 use super::Shell;
 use super::syntax::{Piece, Word};
 use crate::paths::{entries, join, name_of};
-use crate::text::{UNKNOWN, is_known};
+use crate::text::{UNKNOWN, bounded, is_known};
 
-/// A value longer than this is of a script that doubles it in a loop.
-const MAX_VALUE_BYTES: usize = 16 << 20;
+/// Separates the items of an array in its variable.
+const ITEM_END: char = '\x1f';
+/// Cutting by a pattern takes the square of the length.
+const MAX_CUT_BYTES: usize = 4096;
 
 #[derive(Default)]
 struct Field {
@@ -76,6 +78,10 @@ impl Shell<'_> {
         for part in word {
             let pieces = match &part.piece {
                 Piece::Variable(name, None) if name == "@" => self.state.arguments.clone(),
+                Piece::Variable(name, Some(("[@]", _))) => {
+                    let items = self.variable(name).unwrap_or_default();
+                    items.split_terminator(ITEM_END).map(str::to_owned).collect()
+                }
                 // The old way to write "$@" is `${1+"$@"}`.
                 Piece::Variable(name, Some(("+", operand))) if self.variable(name).is_some() => {
                     self.split_into(operand, fields);
@@ -115,9 +121,12 @@ impl Shell<'_> {
                 self.modified(name, operator, operand)
             }
             Piece::Output(commands) => self.output_of(commands).trim_end_matches('\n').to_owned(),
+            Piece::Array(words) => {
+                self.fields(words).iter().map(|item| format!("{item}{ITEM_END}")).collect()
+            }
             Piece::Arithmetic(word) => sum(&self.string(word), |name| self.variable(name)),
         };
-        if value.len() > MAX_VALUE_BYTES { UNKNOWN.into() } else { value }
+        bounded(value)
     }
 
     fn modified(&mut self, name: &str, operator: &str, operand: &Word) -> String {
@@ -130,7 +139,9 @@ impl Shell<'_> {
                 self.assign(name, value.clone());
                 value
             }
-            ("%" | "%%" | "#" | "##", Some(value)) if is_known(&value) => {
+            ("%" | "%%" | "#" | "##", Some(value))
+                if is_known(&value) && value.len() < MAX_CUT_BYTES =>
+            {
                 let (pattern, is_suffix) = (self.pattern(operand), operator.starts_with('%'));
                 let cuts = (0..=value.len()).filter_map(|at| value.split_at_checked(at));
                 let cuts =

@@ -15,6 +15,8 @@ use crate::paths::join;
 use crate::session::{Context, Ending, Session};
 use crate::text::UNKNOWN;
 
+const MAX_OUTPUT_BYTES: usize = 64 << 20;
+
 /// What a subshell gets a copy of.
 #[derive(Clone, Default)]
 struct State {
@@ -46,6 +48,7 @@ struct Shell<'a> {
     output: String,
     /// Inside a condition, where `set -e` does not apply.
     is_tested: bool,
+    is_flooded: bool,
 }
 
 /// `arguments` start with `$0`. `None` if the script cannot be parsed.
@@ -62,7 +65,14 @@ pub(crate) fn follow(
         arguments: arguments.iter().skip(1).cloned().collect(),
         ..State::default()
     };
-    let mut shell = Shell { session, state, status: 0, output: String::new(), is_tested: false };
+    let mut shell = Shell {
+        session,
+        state,
+        status: 0,
+        output: String::new(),
+        is_tested: false,
+        is_flooded: false,
+    };
     let _ = shell.run(&commands);
     Some(Ending { status: shell.status, output: shell.output })
 }
@@ -83,7 +93,7 @@ fn does_nothing(command: &Node) -> bool {
 
 impl Shell<'_> {
     fn run(&mut self, command: &Node) -> Flow {
-        if !self.session.enter() {
+        if self.is_flooded || !self.session.enter() {
             self.status = 1;
             return Err(Jump::Exit);
         }
@@ -295,6 +305,7 @@ impl Shell<'_> {
             let ending = self.session.start(arguments, &self.state.context);
             self.status = ending.status;
             self.output += &ending.output;
+            self.is_flooded |= self.output.len() > MAX_OUTPUT_BYTES;
             Ok(())
         })
     }

@@ -19,6 +19,7 @@ pub(super) enum Piece {
     Variable(String, Option<(&'static str, Word)>),
     Output(Node),
     Arithmetic(Word),
+    Array(Vec<Word>),
 }
 
 #[derive(Debug)]
@@ -286,9 +287,20 @@ impl Parser {
                     .then_some(Node::Simple(words));
             }
             let mut word = self.word()?;
+            if self.text[..self.at].ends_with('=') && self.eat("(") {
+                word.push(Part { piece: Piece::Array(self.array()?), is_quoted: true });
+            }
             word.iter_mut().for_each(|part| part.is_quoted |= is_condition && !words.is_empty());
             words.push(word);
         }
+    }
+
+    fn array(&mut self) -> Option<Vec<Word>> {
+        let mut items = self.words()?;
+        while self.eat("\n") {
+            items.extend(self.words()?);
+        }
+        self.eat(")").then_some(items)
     }
 
     /// Whether there was one.
@@ -438,7 +450,8 @@ impl Parser {
         if self.eat("}") {
             return Some(Piece::Variable(name, None));
         }
-        let operators = [":-", ":=", ":+", ":?", "-", "=", "+", "?", "%%", "%", "##", "#", ""];
+        let operators =
+            [":-", ":=", ":+", ":?", "-", "=", "+", "?", "%%", "%", "##", "#", "[@]", ""];
         let operator = operators.into_iter().find(|operator| self.eat(operator))?;
         let operand = self.word_until(|letter| letter == '}')?;
         self.eat("}").then_some(Piece::Variable(name, Some((operator, operand))))

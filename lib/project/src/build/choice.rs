@@ -75,8 +75,8 @@ impl Config {
 pub(crate) fn plan(config: &Config, budget: &Budget) -> Result<Option<Plan>, Failure> {
     let here = Path::new(".");
     let may_start_tools = config.is_command_line && config.confine.is_none();
-    let is_over = || budget.is_over();
-    let access = Access { may_start_tools, confine: config.confine.as_deref(), is_over: &is_over };
+    let access =
+        Access { may_start_tools, confine: config.confine.as_deref(), stop: budget.stop() };
     let failure = |cause| if budget.is_over() { Failure::Limit(cause) } else { usage(cause) };
     let read = |build: Build| build.plan(&access).map_err(failure);
     if !config.files.is_empty() || !config.units.is_empty() || config.bundle.is_some() {
@@ -96,12 +96,15 @@ pub(crate) fn plan(config: &Config, budget: &Budget) -> Result<Option<Plan>, Fai
         return read(build).map(Some);
     }
     if let Some(path) = &config.compile_commands {
-        let Some(plan) = database::plan(config)? else { return Ok(None) };
+        let Some(plan) = database::plan(path, config)? else { return Ok(None) };
         // The build that wrote the database knows more than the database says.
         let folder = path.canonicalize()?;
         let folder = folder.parent().filter(|_| !path.is_dir()).unwrap_or(&folder);
-        let known =
-            Build::Folder(folder.to_owned()).plan(&Access { may_start_tools: false, ..access });
+        let known = Build::Folder(folder.to_owned()).plan(&Access {
+            may_start_tools: false,
+            stop: budget.stop(),
+            ..access
+        });
         return Ok(Some(known.unwrap_or(plan)));
     }
     let folders = build_folders(here);

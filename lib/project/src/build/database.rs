@@ -1,11 +1,10 @@
 //! A `compile_commands.json` lists the units of all a project's programs, and not what links them.
 //! Each unit with a `main` is taken for a program, and the others for its library.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use bugassist_builds::Plan;
-use bugassist_c::source::Sources;
-use bugassist_c::{Bundle, Compilation, Options};
+use bugassist_c::{Compilation, Database, Options};
 use bugassist_cli::Failure;
 use rayon::prelude::*;
 
@@ -13,18 +12,20 @@ use crate::Config;
 use crate::load::usage;
 
 /// `None` if the database's files are one program.
-pub(super) fn plan(config: &Config) -> Result<Option<Plan>, Failure> {
+pub(super) fn plan(path: &Path, config: &Config) -> Result<Option<Plan>, Failure> {
     let options = config.options();
     config.start_threads();
     if config.target.is_empty() && bugassist_c::compile(&options).is_ok() {
         return Ok(None);
     }
-    let bare = Options {
-        compile_commands: options.compile_commands.clone(),
-        confine: options.confine.clone(),
-        ..Options::default()
+    let database = Database::read(path, config.confine.as_deref()).map_err(usage)?;
+    let unit = |file: PathBuf| {
+        Compilation::new(&file.to_string_lossy(), Path::new(""), Default::default())
     };
-    let units = Bundle::of(&bare, &Sources::default()).map_err(usage)?.units;
+    let mut units: Vec<Compilation> =
+        database.files().map_err(usage)?.into_iter().map(unit).collect();
+    let mut notes = Vec::new();
+    database.apply(&mut units, &mut notes).map_err(usage)?;
     let has_main = |unit: &Compilation| {
         let alone =
             Options { units: vec![unit.clone()], compile_commands: None, ..options.clone() };
@@ -45,6 +46,11 @@ pub(super) fn plan(config: &Config) -> Result<Option<Plan>, Failure> {
     let library = others.into_iter().map(|unit| Compilation { is_member: true, ..unit });
     let programs =
         mains.into_iter().map(|main| [main].into_iter().chain(library.clone()).collect());
-    let origin = config.compile_commands.as_deref().unwrap_or(Path::new("")).display().to_string();
-    Ok(Some(Plan::of_programs(origin, &std::env::current_dir()?, programs.collect())))
+    let mut plan = Plan::of_programs(
+        path.display().to_string(),
+        &std::env::current_dir()?,
+        programs.collect(),
+    );
+    plan.notes.extend(notes);
+    Ok(Some(plan))
 }

@@ -3,10 +3,12 @@
 //! Some things that a build asks are learned from a first run: whether a test skips itself, whether
 //! one that is meant to fail does, and which part of a merged output goes to standard error.
 
+use std::sync::Arc;
+
 use bugassist_builds::{Comparison, Exit, Run, Stored};
 use bugassist_cli::Failure;
 use bugassist_ir::Executable;
-use bugassist_vm::case::Case;
+use bugassist_vm::case::{Case, Judge};
 use bugassist_vm::expected::{Compare, Expected};
 use bugassist_vm::outcome::{FaultKind, Outcome};
 use bugassist_vm::{Machine, Mode, Unwatched};
@@ -45,6 +47,26 @@ fn probe(executable: &Executable, case: &Case) -> (Outcome, Vec<u8>, Vec<u8>) {
     })
 }
 
+fn judge(run: &Run) -> Option<Judge> {
+    let (required, forbidden, merges_errors) =
+        (run.required.clone(), run.forbidden.clone(), run.merges_errors);
+    let plain =
+        |pattern: &str| pattern.split_once(')').map_or(pattern, |(_flags, rest)| rest).to_owned();
+    (!required.is_empty() || !forbidden.is_empty()).then(|| {
+        Judge(Arc::new(move |output, errors| {
+            let seen = [output, if merges_errors { errors } else { &[] }].concat();
+            let seen = String::from_utf8_lossy(&seen);
+            let missing = required.iter().find(|pattern| !pattern.is_match(&seen));
+            let missing =
+                missing.map(|it| format!("the output does not match `{}`", plain(it.as_str())));
+            let found = || forbidden.iter().find_map(|pattern| pattern.find(&seen));
+            missing.or_else(|| {
+                found().map(|it| format!("the output has `{}`, which marks a failure", it.as_str()))
+            })
+        }))
+    })
+}
+
 fn case(run: &Run, shared: &Case, config: &Config) -> Case {
     let expected = |Stored { bytes, comparison }: &Stored| {
         let compare = match comparison {
@@ -74,6 +96,7 @@ fn case(run: &Run, shared: &Case, config: &Config) -> Case {
         folder: Some(run.folder.canonicalize().unwrap_or(run.folder.clone())),
         stdout: run.stdout.as_ref().map(expected),
         writes: run.writes.iter().map(|(path, stored)| (name(path), expected(stored))).collect(),
+        judge: judge(run),
         exit: match run.exit {
             Exit::Success | Exit::Failure => Some(0),
             Exit::Code(code) => Some(code),
@@ -108,7 +131,10 @@ fn part_streams(executable: &Executable, case: &mut Case) {
 /// A program that is meant to fail must be left to end as it does.
 pub(super) fn recognition(runs: &[Run]) -> Recognition {
     let succeeds = |run: &Run| {
-        !run.is_inverted && matches!(run.exit, Exit::Success | Exit::Ignored | Exit::Code(0))
+        // What a pattern asks for need not be a check of the program's.
+        !run.is_inverted
+            && run.required.is_empty()
+            && matches!(run.exit, Exit::Success | Exit::Ignored | Exit::Code(0))
     };
     match runs.iter().any(|run| run.stdout.is_some()) {
         true => Recognition::Find(Oracle::Output),
@@ -120,9 +146,6 @@ pub(super) fn recognition(runs: &[Run]) -> Recognition {
 pub(super) fn run(subject: &mut Subject, runs: &[Run]) -> Result<(), Failure> {
     let shared = cases::surroundings(&subject.config)?;
     let (mut tests, mut skipped, mut surprises) = (Vec::new(), Vec::new(), Vec::new());
-    if runs.iter().any(|run| !run.required.is_empty() || !run.forbidden.is_empty()) {
-        return Err(crate::load::usage("its output is judged by a pattern"));
-    }
     for run in runs {
         let mut case = case(run, &shared, &subject.config);
         if run.merges_errors {

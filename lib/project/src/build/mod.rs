@@ -10,8 +10,8 @@ mod others;
 
 use std::path::PathBuf;
 
-use bugassist_builds::{LeftOut, Plan, Program, shortened};
-use bugassist_c::Compilation;
+use bugassist_builds::{LeftOut, Plan, Program};
+use bugassist_c::{Compilation, shortened};
 use bugassist_cli::Failure;
 use bugassist_ir::Interrupt;
 use bugassist_ir::component::ComponentId;
@@ -21,6 +21,7 @@ use rayon::prelude::*;
 pub(crate) use self::choice::plan;
 pub(crate) use self::others::Others;
 use crate::load::usage;
+use crate::program::is_picked;
 use crate::{Budget, Config, Subject, Test};
 
 /// One program that never ends must not leave the search without time.
@@ -50,7 +51,7 @@ pub(crate) fn load(
     if let ([program], true) = (&programs[..], has_own_test) {
         config.units = units(program, &plan, &config)
             .map_err(|why| usage(format!("{}: {why}", program.name)))?;
-        let mut subject = Subject::load_within(&config, budget).map_err(|it| advised(it, &plan))?;
+        let mut subject = Subject::tested(&config, budget).map_err(|it| advised(it, &plan))?;
         let taken = format!("took the program {} from {}", program.name, plan.origin);
         subject.notes.splice(0..0, [taken].into_iter().chain(plan.notes));
         return Ok(subject);
@@ -81,11 +82,8 @@ pub(crate) fn load(
             other => usage(context(other.to_string())),
         });
     };
-    let is_known = |name: &&String| loaded.iter().any(|(_, it)| it.config.trust.contains(name));
-    if let Some(name) = config.trust.iter().find(|name| !is_known(name)) {
-        return Err(usage(format!(
-            "--trust {name}: no test program has such a function, file or FILE:LINE"
-        )));
+    if refusals.is_empty() {
+        check_names(&loaded, &config)?;
     }
     let (name, mut subject) = loaded.remove(best);
     let refusals = refusals.into_iter().map(|(test, failure)| LeftOut {
@@ -93,13 +91,36 @@ pub(crate) fn load(
         reason: failure.to_string().lines().next().unwrap_or_default().to_owned(),
     });
     plan.left_out.extend(refusals);
+    subject.others.has_unchecked = !plan.left_out.is_empty();
     subject.is_settled &= plan.left_out.is_empty() && loaded.iter().all(|(_, it)| it.is_settled);
     subject.config.timeout = Some(whole.limit());
     subject
         .notes
         .splice(0..0, notes(&plan, programs.len(), &name, subject.counts().failed > 0, &loaded));
+    let remarks = loaded.iter().flat_map(|(_, other)| other.others.remarks.iter().cloned());
+    subject.notes.extend(remarks);
     subject.others.adopt(loaded.into_iter().map(|(_, other)| other).collect());
     Ok(subject)
+}
+
+/// A name that the options give must mean something in one program at least.
+fn check_names(loaded: &[(String, Subject)], config: &Config) -> Result<(), Failure> {
+    let subjects = || loaded.iter().map(|(_, subject)| subject);
+    let is_general =
+        |it: &&String| subjects().all(|subject| subject.trust.unmatched().any(|own| own == *it));
+    if let Some(complaint) =
+        subjects().flat_map(|subject| subject.trust.unmatched()).find(is_general)
+    {
+        return Err(usage(complaint));
+    }
+    let is_case =
+        |name: &&String| subjects().flat_map(|it| &it.tests).any(|test| is_picked(test, name));
+    match config.test.iter().find(|name| !is_case(name)) {
+        Some(name) => {
+            Err(usage(format!("no test program has a case named `{name}`; --run-only lists them")))
+        }
+        None => Ok(()),
+    }
 }
 
 fn notes(
@@ -223,5 +244,10 @@ fn one(
         &launch::recognition(&program.runs),
     )?;
     launch::run(&mut subject, &program.runs)?;
+    // The parts of a run have been picked already, and come first.
+    let is_wanted = |test: &Test| {
+        test.case.part.is_some() || config.test.iter().any(|name| is_picked(test, name))
+    };
+    subject.tests.retain(|test| config.test.is_empty() || is_wanted(test));
     Ok(subject)
 }

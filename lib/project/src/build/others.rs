@@ -23,6 +23,7 @@ pub(crate) struct Others {
     pub(super) contraries: Vec<Contrary>,
     /// The notes that matter also when another program is searched.
     pub(super) remarks: Vec<String>,
+    pub(super) has_unchecked: bool,
     lines: OnceLock<Lines>,
 }
 
@@ -55,6 +56,11 @@ impl Others {
 }
 
 impl Subject {
+    /// Whether the project's build has tests that could not be checked.
+    pub fn has_unchecked_tests(&self) -> bool {
+        self.others.has_unchecked
+    }
+
     /// The cases of the project's other test programs. `counts` includes them.
     pub fn counts_elsewhere(&self) -> TestCounts {
         self.others.counts()
@@ -71,6 +77,7 @@ impl Subject {
                 .for_each(|(line, counts)| add(all.entry(line).or_default(), counts));
             all
         });
+        let span = span.in_body().unwrap_or(span);
         let line = self.executable.program.sources.file(span.file).line(span.start);
         lines.get(&(span.file.0, line)).copied().unwrap_or_default()
     }
@@ -86,7 +93,7 @@ impl Subject {
             .collect();
         let mut components: FxHashMap<(u32, u32), Vec<ComponentId>> = FxHashMap::default();
         for (id, component) in (0..).map(ComponentId).zip(other.executable.components.iter()) {
-            let Span { file, start, .. } = component.span;
+            let Span { file, start, .. } = component.span.in_body().unwrap_or(component.span);
             if let Some(known) = shared[file.0 as usize] {
                 components
                     .entry((known as u32, sources.file(file).line(start)))

@@ -102,7 +102,7 @@ impl Found {
 }
 
 /// Whether `--test NAME` picks the case: it names it, its test function or the run that it is part of.
-fn is_picked(test: &Test, name: &str) -> bool {
+pub(crate) fn is_picked(test: &Test, name: &str) -> bool {
     let own = test.case.name.as_str();
     [Some(own), own.rsplit_once('/').map(|(_, inner)| inner)].into_iter().flatten().any(|own| {
         own.strip_prefix(name)
@@ -171,7 +171,15 @@ impl TestProgram {
 
 fn part_of(given: &Case, run: &Arc<TestRun>, start: Option<Start>, goal: Goal) -> Case {
     let part = Some(Part { run: run.clone(), start, goal });
-    Case { part, stdout: None, stderr: None, writes: Vec::new(), exit: None, ..given.clone() }
+    Case {
+        part,
+        stdout: None,
+        stderr: None,
+        writes: Vec::new(),
+        judge: None,
+        exit: None,
+        ..given.clone()
+    }
 }
 
 fn whole_of(given: &Case, run: &Arc<TestRun>) -> Case {

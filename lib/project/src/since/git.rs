@@ -1,0 +1,105 @@
+//! The files of an old revision. Only git's plumbing is used, which reads objects and runs none of
+//! the filters, hooks or diff drivers that a repository may configure.
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::os::unix::ffi::OsStrExt;
+use std::path::{Path, PathBuf};
+
+use similar::TextDiff;
+
+/// The share of its lines that a file keeps through a rename, as git takes it.
+const RENAME_SIMILARITY: f32 = 0.5;
+const MAX_RENAME_CANDIDATES: usize = 100;
+
+pub(super) struct Revision {
+    root: PathBuf,
+    /// The object of each regular file, by its path from `root`.
+    files: BTreeMap<PathBuf, String>,
+    submodules: Vec<PathBuf>,
+}
+
+/// What git prints. The error is what it says if it fails.
+fn git(folder: &Path, arguments: &[&OsStr]) -> Result<Vec<u8>, String> {
+    let options = ["-c", "core.fsmonitor=false", "-c", "protocol.allow=never"].map(OsStr::new);
+    let command = duct::cmd("git", options.iter().chain(arguments)).dir(folder).stdin_null();
+    let ended = command.stdout_capture().stderr_capture().unchecked().run();
+    let ended = ended.map_err(|error| format!("cannot run git: {error}"))?;
+    let said = String::from_utf8_lossy(&ended.stderr);
+    let said = said.lines().next().unwrap_or_default().trim_start_matches("fatal: ").to_owned();
+    ended.status.success().then_some(ended.stdout).ok_or(said)
+}
+
+fn words<'a>(words: &[&'a str]) -> Vec<&'a OsStr> {
+    words.iter().map(|word| OsStr::new(*word)).collect()
+}
+
+impl Revision {
+    /// In the repository of the working folder if that holds one of `files`, or else in that of the first.
+    pub fn open(name: &str, files: &[PathBuf]) -> Result<Revision, String> {
+        let top = |folder: &Path| {
+            let printed = git(folder, &words(&["rev-parse", "--show-toplevel"]))?;
+            Ok::<_, String>(PathBuf::from(OsStr::from_bytes(printed.trim_ascii_end())))
+        };
+        let root = match top(Path::new(".")) {
+            Ok(root) if files.iter().any(|file| file.starts_with(&root)) => root,
+            _ => top(files.first().and_then(|file| file.parent()).unwrap_or(Path::new(".")))?,
+        };
+        let object =
+            git(&root, &words(&["rev-parse", "--verify", "--quiet", "--end-of-options", name]));
+        let object =
+            object.map_err(|_| "git knows no such revision here; a shallow clone may lack it")?;
+        let object = String::from_utf8_lossy(&object);
+        if object.split_whitespace().count() != 1 || object.starts_with('^') {
+            return Err("name one revision, not a range".to_owned());
+        }
+        let listing = git(&root, &words(&["ls-tree", "-r", "-z", "--full-tree", object.trim()]))?;
+        let mut revision = Revision { root, files: BTreeMap::new(), submodules: Vec::new() };
+        for entry in listing.split(|&byte| byte == 0) {
+            let Some(tab) = entry.iter().position(|&byte| byte == b'\t') else { continue };
+            let path = PathBuf::from(OsStr::from_bytes(&entry[tab + 1..]));
+            match String::from_utf8_lossy(&entry[..tab]).split(' ').collect::<Vec<_>>()[..] {
+                [_, "commit", _] => revision.submodules.push(path),
+                ["100644" | "100755", _, object] => {
+                    _ = revision.files.insert(path, object.to_owned())
+                }
+                _ => {}
+            }
+        }
+        Ok(revision)
+    }
+
+    fn text(&self, object: &str) -> Result<String, String> {
+        git(&self.root, &words(&["cat-file", "blob", object]))
+            .map(|bytes| bugassist_c::decode(&bytes).1)
+    }
+
+    /// What the file at the real path `file`, which now holds `text`, held then. Empty if it is new.
+    /// `None` if the repository does not keep it: it is ignored, in a submodule, or outside.
+    pub fn old_text(&self, file: &Path, text: &str) -> Result<Option<String>, String> {
+        let Ok(path) = file.strip_prefix(&self.root) else { return Ok(None) };
+        if let Some(object) = self.files.get(path) {
+            return self.text(object).map(Some);
+        }
+        let check =
+            [words(&["check-ignore", "--quiet", "--no-index", "--"]), vec![path.as_os_str()]];
+        if self.submodules.iter().any(|it| path.starts_with(it))
+            || git(&self.root, &check.concat()).is_ok()
+        {
+            return Ok(None);
+        }
+        let is_gone =
+            |old: &&PathBuf| old.extension() == path.extension() && !self.root.join(old).exists();
+        let mut gone: Vec<&PathBuf> = self.files.keys().filter(is_gone).collect();
+        gone.sort_by_key(|old| old.file_name() != path.file_name());
+        let mut best = (RENAME_SIMILARITY, String::new());
+        for old in gone.into_iter().take(MAX_RENAME_CANDIDATES) {
+            let old = self.text(&self.files[old])?;
+            let similarity = TextDiff::from_lines(old.as_str(), text).ratio();
+            if similarity > best.0 {
+                best = (similarity, old);
+            }
+        }
+        Ok(Some(best.1))
+    }
+}
