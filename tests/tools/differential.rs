@@ -23,9 +23,9 @@ struct Generated {
 
 impl Generated {
     /// Writes the program, and asserts that the interpreter prints what the compiled program does.
-    fn agreed(seed: u64) -> Generated {
+    fn agreed(seed: u64, generate: fn(u64) -> String) -> Generated {
         let scratch = Scratch::new();
-        scratch.write("program.c", generator::program(seed));
+        scratch.write("program.c", generate(seed));
         let printed = scratch.shell("cc -w -ffp-contract=off -fsigned-char program.c && ./a.out");
         let printed = printed.success();
         scratch.write("expected", &printed);
@@ -54,14 +54,24 @@ impl Generated {
 #[test]
 fn the_interpreter_agrees_with_the_compiler() {
     for seed in seeds(0..40) {
-        Generated::agreed(seed);
+        Generated::agreed(seed, generator::program);
+        Generated::agreed(seed, generator::extended_program);
     }
 }
 
 #[test]
 fn the_formula_agrees_with_the_interpreter() {
-    for seed in seeds(100..108) {
-        let generated = Generated::agreed(seed);
+    formula_agrees(100..108, generator::program);
+}
+
+#[test]
+fn the_formula_agrees_on_extensions_and_wide_types() {
+    formula_agrees(100..104, generator::extended_program);
+}
+
+fn formula_agrees(default: Range<u64>, generate: fn(u64) -> String) {
+    for seed in seeds(default) {
+        let generated = Generated::agreed(seed, generate);
         let proof = generated.model_check("==", "no-failure");
         assert_eq!(proof["complete"], true, "seed {seed}: {proof}");
         let refutation = generated.model_check("!=", "failed");

@@ -16,11 +16,6 @@ pub fn parse(numeral: &str) -> Option<u128> {
     Some(if text.starts_with('-') { -magnitude } else { magnitude }.to_bits())
 }
 
-pub fn to_double(bits: u128) -> f64 {
-    let near: Double = Extended::from_bits(bits).convert(&mut false).value;
-    f64::from_bits(near.to_bits() as u64)
-}
-
 pub(crate) fn from_double(value: f64) -> Extended {
     Double::from_bits(value.to_bits().into()).convert(&mut false).value
 }

@@ -1,5 +1,6 @@
 //! The few library functions that are not written in C.
 
+mod extended;
 pub mod mark;
 
 use crate::control::Control;
@@ -37,12 +38,14 @@ pub enum Math {
     Double2(extern "C" fn(f64, f64) -> f64),
     Single(extern "C" fn(f32) -> f32),
     Single2(extern "C" fn(f32, f32) -> f32),
+    Extended(extended::Extended),
 }
 
 impl Math {
-    pub fn apply(self, a: u64, b: u64) -> u64 {
+    pub fn apply(self, [a, b, c]: [u64; 3]) -> u64 {
         let single = |bits: u64| f32::from_bits(bits as u32);
         match self {
+            Math::Extended(function) => function.apply(a, b, c),
             Math::Double(function) => function(f64::from_bits(a)).to_bits(),
             Math::Double2(function) => function(f64::from_bits(a), f64::from_bits(b)).to_bits(),
             Math::Single(function) => function(single(a)).to_bits().into(),
@@ -68,7 +71,7 @@ macro_rules! math_library {
             Some(match name {
                 $(stringify!($one) => Math::Double($one), stringify!($one_single) => Math::Single($one_single),)*
                 $(stringify!($two) => Math::Double2($two), stringify!($two_single) => Math::Single2($two_single),)*
-                _ => return None,
+                _ => return extended::named(name),
             })
         }
     };

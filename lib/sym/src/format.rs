@@ -1,6 +1,6 @@
 //! Reads a `printf` format, its arguments and its strings, any of which may be unknown.
 
-use bugassist_logic::{TermId, Terms};
+use bugassist_logic::{BinaryOp, TermId, Terms};
 
 use crate::state::State;
 use crate::value::Value;
@@ -91,12 +91,13 @@ impl Executor<'_> {
         &mut self,
         state: &mut State,
         slots: &mut u64,
-        is_float: bool,
+        wanted: Class,
     ) -> Flow<Option<Value>> {
         let Some(class) = self.load(state, Value::Known(pointer::add(*slots, 8)), 8)? else {
             return Ok(None);
         };
-        if (class == Value::Known(slot_class::DOUBLE)) != is_float
+        if (class == Value::Known(slot_class::DOUBLE)) != (wanted == Class::Float)
+            || (class == Value::Known(slot_class::LONG_DOUBLE)) != (wanted == Class::LongDouble)
             || class == Value::Known(slot_class::RECORD)
         {
             self.fail_if(state, Terms::TRUE);
@@ -105,6 +106,43 @@ impl Executor<'_> {
         let value = self.load(state, Value::Known(*slots), 8);
         *slots = pointer::add(*slots, SLOT_BYTES);
         value
+    }
+
+    /// An unknown `long double` prints as the nearest `double`, and the replay decides. Where more
+    /// digits are asked for than a `double` has, the path is cut.
+    fn extended_item(
+        &mut self,
+        state: &mut State,
+        conversion: Conversion,
+        address: Value,
+    ) -> Flow<Option<Item>> {
+        let upper = self.binary(BinaryOp::Add, 64, address, Value::Known(8));
+        let Some(significand) = self.load(state, address, 8)? else { return Ok(None) };
+        let Some(top) = self.load(state, upper, 8)? else { return Ok(None) };
+        let top = self.binary(BinaryOp::And, 64, top, Value::Known(0xffff));
+        if let (Some(significand), Some(top)) = (significand.known(), top.known()) {
+            let mut text = Vec::new();
+            conversion.write_extended(significand, top as u16, &mut text);
+            return Ok(Some(Item::Literal(text)));
+        }
+        if conversion.letter.eq_ignore_ascii_case(&b'a') || fixed(conversion.precision) > Some(15) {
+            self.cut_if(state, Terms::TRUE);
+            return Ok(None);
+        }
+        let mut with = |op, value, bits| self.binary(op, 64, value, Value::Known(bits));
+        let exponent = with(BinaryOp::And, top, 0x7fff);
+        // One less than the field, because the significand's leading bit adds to it.
+        let (field, sign) =
+            (with(BinaryOp::Sub, exponent, 16_383 - 1022), with(BinaryOp::LShr, top, 15));
+        let (field, sign) = (with(BinaryOp::Shl, field, 52), with(BinaryOp::Shl, sign, 63));
+        let halves = with(BinaryOp::LShr, significand, 10);
+        let halves = with(BinaryOp::Add, halves, 1);
+        let rounded = with(BinaryOp::LShr, halves, 1);
+        let magnitude = self.binary(BinaryOp::Add, 64, field, rounded);
+        let is_tiny = self.compare(BinaryOp::Ult, 64, exponent, Value::Known(16_383 - 1022));
+        let magnitude = Value::choose(self.terms, is_tiny, Value::Known(0), magnitude);
+        let bits = self.binary(BinaryOp::Or, 64, sign, magnitude);
+        Ok(Some(Item::Converted(conversion.of_double(), bits)))
     }
 
     /// The pieces of a format with their arguments. `None` if the path ends here.
@@ -132,13 +170,13 @@ impl Executor<'_> {
                 }
                 Piece::Conversion(conversion) => conversion,
             };
-            let mut is_followed = !matches!(conversion.class(), Class::LongDouble | Class::Count);
+            let mut is_followed = conversion.class() != Class::Count;
             for (count, set) in [
                 (conversion.width, Conversion::with_width as fn(_, _) -> _),
                 (conversion.precision, Conversion::with_precision),
             ] {
                 if count == Count::Argument {
-                    let Some(given) = self.next_argument(state, &mut slots, false)? else {
+                    let Some(given) = self.next_argument(state, &mut slots, Class::Char)? else {
                         return Ok(None);
                     };
                     is_followed &= given.known().is_some();
@@ -151,12 +189,16 @@ impl Executor<'_> {
                 self.cut_if(state, Terms::TRUE);
                 return Ok(None);
             }
-            let Some(value) =
-                self.next_argument(state, &mut slots, conversion.class() == Class::Float)?
-            else {
+            let Some(value) = self.next_argument(state, &mut slots, conversion.class())? else {
                 return Ok(None);
             };
-            items.push(Item::Converted(conversion, value));
+            if conversion.class() != Class::LongDouble {
+                items.push(Item::Converted(conversion, value));
+            } else if let Some(item) = self.extended_item(state, conversion, value)? {
+                items.push(item);
+            } else {
+                return Ok(None);
+            }
         }
         Ok(Some(items))
     }

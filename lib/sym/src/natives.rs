@@ -95,8 +95,10 @@ impl Executor<'_> {
                     return Ok(None);
                 };
                 let bits = match text.known() {
-                    Some(text) => Value::Known(numeral::parse_float(&text, known(2) != 0)),
-                    None => Value::Term(self.terms.variable(if known(2) != 0 { 32 } else { 64 })),
+                    Some(text) => Value::Known(numeral::parse_as(&text, known(2))),
+                    None => {
+                        Value::Term(self.terms.variable([64, 32, 64, 16][known(2) as usize & 3]))
+                    }
                 };
                 Ok(Some((state, bits)))
             }
@@ -128,31 +130,38 @@ impl Executor<'_> {
                 self.refuse(&mut state);
                 Ok(None)
             }
-            Native::Math(math) => Ok(Some((state, self.math(math, arguments[0], arguments[1])))),
+            Native::Math(math) => {
+                Ok(Some((state, self.math(math, [arguments[0], arguments[1], arguments[2]]))))
+            }
         }
     }
 
     /// Exact for the arguments that the program has as written, which is with every variable at 0.
     /// For others the result is any value, which allows too much. The replay decides.
-    fn approximate(&mut self, math: Math, a: Value, b: Value) -> Value {
-        let terms = [a, b].map(|argument| argument.term(self.terms, math.width()));
+    fn approximate(&mut self, math: Math, arguments: [Value; 3]) -> Value {
+        let terms = arguments.map(|argument| argument.term(self.terms, math.width()));
         let as_written = self.terms.evaluate(|_| 0);
         self.found.work += self.terms.len() as u64 / 4;
-        let [first, second] = terms.map(|term| as_written.get(term));
-        let (is_first, is_second) = (self.equals(a, first), self.equals(b, second));
-        let is_as_written = self.terms.and(is_first, is_second);
+        let written = terms.map(|term| as_written.get(term));
+        let mut is_as_written = Terms::TRUE;
+        for (argument, bits) in arguments.into_iter().zip(written) {
+            let is_same = self.equals(argument, bits);
+            is_as_written = self.terms.and(is_as_written, is_same);
+        }
         let any = Value::Term(self.terms.variable(math.width()));
-        Value::choose(self.terms, is_as_written, Value::Known(math.apply(first, second)), any)
+        Value::choose(self.terms, is_as_written, Value::Known(math.apply(written)), any)
     }
 
-    fn math(&mut self, math: Math, a: Value, b: Value) -> Value {
-        let (Some(firsts), Some(seconds)) = (self.cases(a), self.cases(b)) else {
-            return self.approximate(math, a, b);
+    fn math(&mut self, math: Math, [a, b, c]: [Value; 3]) -> Value {
+        let (Some(firsts), Some(seconds), Some(third)) = (self.cases(a), self.cases(b), c.known())
+        else {
+            return self.approximate(math, [a, b, c]);
         };
         let pairs =
             firsts.iter().flat_map(|first| seconds.iter().map(move |second| (*first, *second)));
-        let cases: Vec<_> =
-            pairs.map(|((p, a), (q, b))| (self.terms.and(p, q), math.apply(a, b))).collect();
+        let cases: Vec<_> = pairs
+            .map(|((p, a), (q, b))| (self.terms.and(p, q), math.apply([a, b, third])))
+            .collect();
         let result = self.terms.from_cases(math.width(), &cases);
         Value::of(self.terms, result)
     }

@@ -52,7 +52,7 @@ impl Run<'_> {
                 return Ok(length);
             }
             Native::ParseFloat => {
-                return Ok(numeral::parse_float(&self.string(a, b as usize)?, c != 0));
+                return Ok(numeral::parse_as(&self.string(a, b as usize)?, c));
             }
             Native::PutError => {
                 let text = self.bytes(a, b)?;
@@ -65,7 +65,7 @@ impl Run<'_> {
                 return Ok(text.len() as u64);
             }
             Native::Ask => return self.ask(Question::numbered(a), b, c, d),
-            Native::Math(math) => return Ok(math.apply(a, b)),
+            Native::Math(math) => return Ok(math.apply([a, b, c])),
         }
         Ok(0)
     }
@@ -215,7 +215,13 @@ impl Run<'_> {
         let (Ok(value), Ok(class)) = (load(0), load(8)) else {
             return Err(self.bad_format(|| format!("`%{letter}` has no argument")));
         };
-        if (class == slot_class::DOUBLE) != is_float {
+        let is_long = class == slot_class::LONG_DOUBLE;
+        if is_long != (wanted == Class::LongDouble) {
+            let given = if is_long { "is a long double" } else { "is not a long double" };
+            let length = if is_long { "" } else { "L" };
+            return Err(self.bad_format(|| format!("the argument of `%{length}{letter}` {given}")));
+        }
+        if (is_long || class == slot_class::DOUBLE) != is_float {
             let given = if is_float { "is not floating-point" } else { "is floating-point" };
             return Err(self.bad_format(|| format!("the argument of `%{letter}` {given}")));
         }
@@ -289,7 +295,9 @@ impl Run<'_> {
         match class {
             Class::Float => conversion.write_float(f64::from_bits(value), text),
             Class::LongDouble => {
-                return Err(self.fatal(FaultKind::Unsupported, "long double is not supported"));
+                let bytes = self.bytes(value, 10)?;
+                let bits = bytes.iter().rev().fold(0, |all, &byte| all << 8 | u128::from(byte));
+                conversion.write_extended(bits as u64, (bits >> 64) as u16, text);
             }
             Class::String => {
                 let limit =

@@ -1,5 +1,14 @@
 //! The value of a floating numeral that the library's `strtod` or `scanf` has already scanned.
 
+/// What the library asks for by number: a double, a float, a `long double`'s significand, or its top.
+pub fn parse_as(text: &[u8], form: u64) -> u64 {
+    if form < 2 {
+        return parse_float(text, form == 1);
+    }
+    let bits = std::str::from_utf8(text).ok().and_then(bugassist_c::x87::parse).unwrap_or(0);
+    (if form == 2 { bits } else { bits >> 64 }) as u64
+}
+
 /// The bits of the nearest double or, if `single`, of the nearest float.
 /// Text that is no numeral gives zero.
 pub fn parse_float(text: &[u8], single: bool) -> u64 {

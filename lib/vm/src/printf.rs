@@ -1,5 +1,7 @@
 //! `printf` formats: splitting one into text and conversions, and writing a value as glibc does.
 
+mod extended;
+
 /// One stretch of a format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Piece<'a> {
@@ -185,6 +187,11 @@ impl Conversion {
         }
     }
 
+    /// The same for a `double` in place of a `long double`.
+    pub fn of_double(self) -> Conversion {
+        Conversion { length: Length::Int, ..self }
+    }
+
     /// Fills in a `*` width. A negative one means the `-` flag.
     pub fn with_width(self, width: i32) -> Conversion {
         let left = self.left || width < 0;
@@ -227,24 +234,37 @@ impl Conversion {
 
     pub fn write_float(&self, value: f64, out: &mut Vec<u8>) {
         let magnitude = value.abs();
-        let mut body = match self.letter.to_ascii_lowercase() {
+        let fraction = magnitude.to_bits() & ((1 << 52) - 1);
+        let body = match (self.letter, (magnitude.to_bits() >> 52) as i32) {
             _ if value.is_nan() => "nan".to_owned(),
             _ if value.is_infinite() => "inf".to_owned(),
-            b'a' => self.hexadecimal(magnitude),
+            (b'a' | b'A', 0) => {
+                self.hexadecimal(fraction, 13, if fraction == 0 { 0 } else { -1022 })
+            }
+            (b'a' | b'A', biased) => self.hexadecimal(fraction | 1 << 52, 13, biased - 1023),
+            _ => self.decimal(magnitude),
+        };
+        self.write_real(body, value.is_sign_negative(), value.is_finite(), out);
+    }
+
+    fn decimal(&self, magnitude: impl Digits) -> String {
+        match self.letter.to_ascii_lowercase() {
             b'e' => self.exponential(magnitude),
             b'g' => self.general(magnitude),
-            _ => self.with_point(fixed(magnitude, self.precision.or(6))),
-        };
+            _ => self.with_point(magnitude.fixed(self.precision.or(6))),
+        }
+    }
+
+    fn write_real(&self, mut body: String, is_negative: bool, is_finite: bool, out: &mut Vec<u8>) {
         if self.letter.is_ascii_uppercase() {
             body.make_ascii_uppercase();
         }
         let prefix: &[u8] = match self.letter {
-            b'a' if value.is_finite() => b"0x",
-            b'A' if value.is_finite() => b"0X",
+            b'a' if is_finite => b"0x",
+            b'A' if is_finite => b"0X",
             _ => b"",
         };
-        let sign = self.sign(value.is_sign_negative());
-        self.pad(sign, prefix, 0, body.as_bytes(), self.zero && value.is_finite(), out);
+        self.pad(self.sign(is_negative), prefix, 0, body.as_bytes(), self.zero && is_finite, out);
     }
 
     pub fn write_string(&self, text: &[u8], out: &mut Vec<u8>) {
@@ -290,16 +310,16 @@ impl Conversion {
         digits
     }
 
-    fn exponential(&self, magnitude: f64) -> String {
-        let (digits, exponent) = scientific(magnitude, self.precision.or(6));
+    fn exponential(&self, magnitude: impl Digits) -> String {
+        let (digits, exponent) = magnitude.scientific(self.precision.or(6));
         format!("{}e{exponent:+03}", self.with_point(digits))
     }
 
-    fn general(&self, magnitude: f64) -> String {
+    fn general(&self, magnitude: impl Digits) -> String {
         let decimals = self.precision.or(6).saturating_sub(1);
-        let (digits, exponent) = scientific(magnitude, decimals);
+        let (digits, exponent) = magnitude.scientific(decimals);
         let (mut digits, suffix) = match decimals.checked_add_signed(-exponent) {
-            Some(decimals) if exponent >= -4 => (fixed(magnitude, decimals), String::new()),
+            Some(decimals) if exponent >= -4 => (magnitude.fixed(decimals), String::new()),
             _ => (digits, format!("e{exponent:+03}")),
         };
         if !self.alternate && digits.contains('.') {
@@ -308,20 +328,18 @@ impl Conversion {
         self.with_point(digits) + &suffix
     }
 
-    fn hexadecimal(&self, magnitude: f64) -> String {
-        const NIBBLES: usize = 13;
-        let fraction = magnitude.to_bits() & ((1 << 52) - 1);
-        let (mut significand, exponent) = match (magnitude.to_bits() >> 52) as i32 {
-            0 => (fraction, if fraction == 0 { 0 } else { -1022 }),
-            biased => (fraction | 1 << 52, biased - 1023),
-        };
-        let needed = NIBBLES - (fraction.trailing_zeros() as usize / 4).min(NIBBLES);
+    /// The last `nibbles` of `significand` stand after the point.
+    fn hexadecimal(&self, significand: u64, nibbles: usize, mut exponent: i32) -> String {
+        let needed = nibbles - (significand.trailing_zeros() as usize / 4).min(nibbles);
         let wanted = self.precision.or(needed);
-        let kept = wanted.min(NIBBLES);
-        let dropped = 4 * (NIBBLES - kept);
+        let kept = wanted.min(nibbles);
+        let (mut significand, dropped) = (u128::from(significand), 4 * (nibbles - kept));
         if dropped > 0 {
             let tie_to_even = significand >> dropped & 1;
             significand = (significand + (1 << (dropped - 1)) - 1 + tie_to_even) >> dropped;
+        }
+        if significand >> (4 * kept) > 15 {
+            (significand, exponent) = (significand >> 4, exponent + 4);
         }
         let mut digits = format!("{significand:0width$x}", width = kept + 1);
         if wanted > 0 {
@@ -343,18 +361,26 @@ fn digits<const BASE: u64>(mut value: u64, ten: u8, buffer: &mut [u8; 64]) -> &[
     &buffer[start..]
 }
 
-fn fixed(magnitude: f64, decimals: usize) -> String {
-    let exact = decimals.min(MAX_EXACT_DIGITS);
-    format!("{magnitude:.exact$}") + &"0".repeat(decimals - exact)
+/// A finite magnitude that can be rounded to decimal digits.
+trait Digits: Copy {
+    fn fixed(self, decimals: usize) -> String;
+    /// The digits, with one before the point, and the power of ten.
+    fn scientific(self, decimals: usize) -> (String, isize);
 }
 
-/// The digits, with one before the point, and the power of ten.
-fn scientific(magnitude: f64, decimals: usize) -> (String, isize) {
-    let exact = decimals.min(MAX_EXACT_DIGITS);
-    let text = format!("{magnitude:.exact$e}");
-    let (digits, exponent) = text.split_once('e').expect("the `e` format writes an exponent");
-    let exponent = exponent.parse().expect("the `e` format writes a whole exponent");
-    (digits.to_owned() + &"0".repeat(decimals - exact), exponent)
+impl Digits for f64 {
+    fn fixed(self, decimals: usize) -> String {
+        let exact = decimals.min(MAX_EXACT_DIGITS);
+        format!("{self:.exact$}") + &"0".repeat(decimals - exact)
+    }
+
+    fn scientific(self, decimals: usize) -> (String, isize) {
+        let exact = decimals.min(MAX_EXACT_DIGITS);
+        let text = format!("{self:.exact$e}");
+        let (digits, exponent) = text.split_once('e').expect("the `e` format writes an exponent");
+        let exponent = exponent.parse().expect("the `e` format writes a whole exponent");
+        (digits.to_owned() + &"0".repeat(decimals - exact), exponent)
+    }
 }
 
 #[cfg(test)]

@@ -3,6 +3,8 @@
 //! Expressions have no side effects, and every risky operand is first brought into range. With
 //! `-DCLAIM=CONDITION` the inputs become pinned `nondet` values, and the condition is asserted.
 
+mod extensions;
+
 use fastrand::Rng;
 
 /// No loop runs more often than this.
@@ -37,6 +39,15 @@ static double within(double value, double low, double high) {
 "#;
 
 pub fn program(seed: u64) -> String {
+    generate(seed, false)
+}
+
+/// One that also uses GNU C and the wide types.
+pub fn extended_program(seed: u64) -> String {
+    generate(seed, true)
+}
+
+fn generate(seed: u64, is_extended: bool) -> String {
     let mut generator = Generator {
         rng: Rng::with_seed(seed),
         text: PRELUDE.to_owned(),
@@ -45,8 +56,12 @@ pub fn program(seed: u64) -> String {
         counters: Vec::new(),
         functions: 0,
         names: 0,
+        is_extended,
     };
     let inputs = generator.globals();
+    if is_extended {
+        generator.extended_globals();
+    }
     (0..2).for_each(|_| generator.function());
     generator.main(&inputs);
     generator.text
@@ -62,6 +77,7 @@ struct Generator {
     counters: Vec<String>,
     functions: usize,
     names: usize,
+    is_extended: bool,
 }
 
 impl Generator {
@@ -168,6 +184,9 @@ impl Generator {
     }
 
     fn statement(&mut self, depth: u32) {
+        if self.is_extended && self.rng.bool() {
+            return self.extended_statement(depth);
+        }
         if depth > 0 && self.rng.u8(..3) == 0 {
             return self.compound_statement(depth - 1);
         }

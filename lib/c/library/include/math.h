@@ -1,4 +1,4 @@
-/* Mathematics on `double` and `float`. */
+/* Mathematics on `double`, `float` and `long double`. */
 #ifdef __BA_GLIBC_TYPES
 #include_next <math.h>
 #elif !defined _MATH_H
@@ -7,6 +7,7 @@ typedef float float_t;
 typedef double double_t;
 #define HUGE_VAL 1e999
 #define HUGE_VALF 1e99F
+#define HUGE_VALL __builtin_huge_vall()
 #define INFINITY 1e99F
 #define NAN __builtin_nanf("")
 #define M_E 2.718281828459045
@@ -50,29 +51,27 @@ float copysignf(float, float), nextafterf(float, float), frexpf(float, int *), l
 float scalbnf(float, int), modff(float, float *), fmaf(float, float, float);
 long lround(double), lroundf(float), lrint(double), lrintf(float);
 long long llround(double), llroundf(float), llrint(double), llrintf(float);
+typedef long double __math_unary(long double), __math_binary(long double, long double);
+extern __math_unary sqrtl, cbrtl, sinl, cosl, tanl, asinl, acosl, atanl, sinhl, coshl, tanhl,
+    asinhl, acoshl, atanhl, expl, exp2l, expm1l, logl, log2l, log10l, log1pl, floorl, ceill, roundl,
+    truncl, rintl, nearbyintl, erfl, erfcl, lgammal, tgammal, logbl, fabsl;
+extern __math_binary atan2l, powl, hypotl, fmodl, remainderl, nextafterl, fmaxl, fminl, fdiml,
+    copysignl;
+long double frexpl(long double, int *), ldexpl(long double, int), scalbnl(long double, int);
+long double modfl(long double, long double *);
+long lroundl(long double), lrintl(long double);
+long long llroundl(long double), llrintl(long double);
+int ilogbl(long double);
+#define isnan(x) __builtin_isnan(x)
+#define isinf(x) __builtin_isinf_sign(x)
+#define isfinite(x) __builtin_isfinite(x)
+#define signbit(x) __builtin_signbit(x)
+#define fpclassify(x) __builtin_fpclassify(FP_NAN, FP_INFINITE, FP_NORMAL, FP_SUBNORMAL, FP_ZERO, x)
+#define isnormal(x) __builtin_isnormal(x)
+#define isgreater(x, y) __builtin_isgreater(x, y)
+#define isgreaterequal(x, y) __builtin_isgreaterequal(x, y)
+#define isless(x, y) __builtin_isless(x, y)
+#define islessequal(x, y) __builtin_islessequal(x, y)
+#define islessgreater(x, y) __builtin_islessgreater(x, y)
+#define isunordered(x, y) __builtin_isunordered(x, y)
 #endif
-
-int __ba_isnan(double), __ba_isinf(double), __ba_isfinite(double), __ba_signbit(double);
-int __ba_classify(double, int);
-#undef isnan
-#undef isinf
-#undef isfinite
-#undef signbit
-#undef fpclassify
-#undef isnormal
-#undef isgreater
-#undef isgreaterequal
-#undef isless
-#undef islessequal
-#undef isunordered
-#define isnan(x) __ba_isnan(x)
-#define isinf(x) __ba_isinf(x)
-#define isfinite(x) __ba_isfinite(x)
-#define signbit(x) __ba_signbit(x)
-#define fpclassify(x) __ba_classify(x, sizeof(x) == sizeof(float))
-#define isnormal(x) (fpclassify(x) == FP_NORMAL)
-#define isgreater(x, y) ((x) > (y))
-#define isgreaterequal(x, y) ((x) >= (y))
-#define isless(x, y) ((x) < (y))
-#define islessequal(x, y) ((x) <= (y))
-#define isunordered(x, y) (isnan(x) | isnan(y))

@@ -25,8 +25,3 @@ float copysignf(float x, float y) {
     number.bits ^= (number.bits ^ sign.bits) >> 31 << 31;
     return number.value;
 }
-
-int __ba_signbit(double x) {
-    Double number = {x};
-    return number.bits >> 63;
-}

@@ -3,14 +3,14 @@ double logb(double), ldexp(double, int), remainder(double, double), fmod(double,
 double fabs(double), rint(double), sin(double), cos(double), lgamma(double), floor(double);
 double pow(double, double), strtod(const char *, char **);
 float sinf(float), cosf(float);
-int __ba_isinf(double);
+int __ba_infinity_sign(double);
 
 double nan(const char *tag) { return strtod("nan", 0); }
 float nanf(const char *tag) { return nan(tag); }
 int isnan(double x) { return x != x; }
 int isnanf(float x) { return x != x; }
-int isinf(double x) { return __ba_isinf(x); }
-int isinff(float x) { return __ba_isinf(x); }
+int isinf(double x) { return __ba_infinity_sign(x); }
+int isinff(float x) { return __ba_infinity_sign(x); }
 int finite(double x) { return x - x == 0; }
 int finitef(float x) { return finite(x); }
 int ilogb(double x) { return !x || x != x ? -2147483647 - 1 : isinf(x) ? 2147483647 : logb(x); }

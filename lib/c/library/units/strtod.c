@@ -15,7 +15,8 @@ static int has_nonzero_digit(const char *text, int length) {
     return 0;
 }
 
-static unsigned long convert(const char *text, char **end, int single) {
+/* Finds the numeral after any white space, and gives its length. */
+static int find(const char *text, char **end, const char **numeral) {
     const char *start = text;
     while (*start == ' ' || *start - 9u < 5) start++;
     int length = __ba_float_extent(start, 0x7fffffff) & 0x7fffffff;
@@ -26,8 +27,14 @@ static unsigned long convert(const char *text, char **end, int single) {
         if (*at == ')') after = at + 1;
     }
     if (end) *end = (char *)after;
-    if (!length) return 0;
+    *numeral = start;
+    return length;
+}
 
+static unsigned long convert(const char *text, char **end, int single) {
+    const char *start;
+    int length = find(text, end, &start);
+    if (!length) return 0;
     unsigned long bits = __ba_parse_float(start, length, single);
     int all_ones = single ? 255 : 2047, exponent = bits >> (single ? 23 : 52) & all_ones;
     if ((!exponent || exponent == all_ones) && has_nonzero_digit(start, length))
@@ -42,6 +49,16 @@ static double to_double(const char *text, char **end) {
 
 double strtod(const char *text, char **end) { return to_double(text, end); }
 double atof(const char *text) { return to_double(text, 0); }
+
+/* For `strtold`, whose unit links the arithmetic of `long double`. */
+void __ba_read_extended(const char *text, char **end, unsigned long *halves) {
+    const char *start;
+    int length = find(text, end, &start);
+    if (!length) return;
+    halves[0] = __ba_parse_float(start, length, 2), halves[1] = __ba_parse_float(start, length, 3);
+    int exponent = halves[1] & 0x7fff;
+    if ((!exponent || exponent == 0x7fff) && has_nonzero_digit(start, length)) __ba_errno = 34;
+}
 
 float strtof(const char *text, char **end) {
     union { unsigned bits; float value; } number = {convert(text, end, 1)};

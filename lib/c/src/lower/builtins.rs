@@ -4,6 +4,7 @@ use lang_c::ast::{Expression, Identifier, OffsetMember, OffsetOfExpression, VaAr
 use lang_c::span::{Node, Span as NodeSpan};
 
 use super::expressions::{after, function_place, has_effects, size_constant};
+use super::literals::Text;
 use super::qualifiers::Qualified;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
@@ -109,6 +110,12 @@ impl<'a> Lowerer<'a> {
                 let line = self.linker.program.sources.file(span.file).line(span.start);
                 constant(line as u64, Type::INT)
             }
+            ("FILE", []) => {
+                let path = self.linker.program.sources.file(span.file).path.to_string_lossy();
+                let text =
+                    Text { kind: IntKind::Char, units: path.bytes().map(u32::from).collect() };
+                Ok(value_of(self.string_object(text, span)))
+            }
             ("FUNCTION", []) => self.identifier("__func__", span).map(value_of),
             ("constant_p", [operand]) => {
                 let operand = self.value(operand)?;
@@ -128,10 +135,18 @@ impl<'a> Lowerer<'a> {
                 let holds = self.integer_constant(condition, "the condition")? != 0;
                 self.expression(if holds { then } else { otherwise })
             }
-            // These are gcc's answers when it does not know the object.
-            ("object_size" | "dynamic_object_size", [_, kind]) => {
+            // At `-O0`, gcc knows the object only where its name stands.
+            ("object_size" | "dynamic_object_size", [pointer, kind]) => {
                 let wants_least = self.integer_constant(kind, "the kind of size")? & 2 != 0;
-                constant(if wants_least { 0 } else { u64::MAX }, Type::SIZE)
+                let known = match &typing::strip_casts(&self.value(pointer)?).kind {
+                    ExprKind::AddressOf(place)
+                        if matches!(place.kind, ExprKind::Local(_) | ExprKind::Global(_)) =>
+                    {
+                        place.ty.size(self.records())
+                    }
+                    _ => None,
+                };
+                constant(known.unwrap_or(if wants_least { 0 } else { u64::MAX }), Type::SIZE)
             }
             _ => {
                 let found = match self.linker.library_function(name)? {

@@ -9,7 +9,7 @@ use lang_c::span::{Node, Span as NodeSpan};
 
 use super::qualifiers::Qualified;
 use super::scope::{Binding, Symbol};
-use super::specifiers::Specifiers;
+use super::specifiers::{Attributes, Specifiers};
 use super::{Lowered, Lowerer};
 use crate::library::unit_defining;
 use crate::tree::{Statement, StatementKind};
@@ -71,7 +71,12 @@ impl<'a> Lowerer<'a> {
             (Some(StorageClass::Typedef), _) | (_, Type::Function(_)) if is_initialized => {
                 self.fail(at, format!("'{name}' is not a variable, and cannot be initialised"))
             }
-            (Some(StorageClass::Typedef), _) => self.declare_typedef(name, declared.qualified, at),
+            (Some(StorageClass::Typedef), _) => {
+                let Attributes { aligned, natural, .. } = declared.attributes;
+                let own = Some(aligned).filter(|&bytes| bytes > 0).or(natural);
+                self.attributed.alignments.extend(own.map(|bytes| (at.start, bytes)));
+                self.declare_typedef(name, declared.qualified, at)
+            }
             (_, Type::Function(signature)) if marks.is_nested => {
                 self.scopes.bind(name, Symbol::Nested(signature.clone()), at);
                 Ok(())

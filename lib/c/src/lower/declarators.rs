@@ -9,7 +9,7 @@ use lang_c::ast::{
 };
 use lang_c::span::{Node, Span as NodeSpan};
 
-use super::layout::MAX_OBJECT_BYTES;
+use super::layout::{MAX_OBJECT_BYTES, alignment};
 use super::qualifiers::Qualified;
 use super::scope::Symbol;
 use super::specifiers::{Attributes, INFERRED, Specifiers};
@@ -80,6 +80,14 @@ impl<'a> Lowerer<'a> {
         Ok(self.declarator(&specifiers, name.declarator.as_ref())?.qualified)
     }
 
+    pub(super) fn alignment_of(&mut self, name: &'a TypeName) -> Lowered<u64> {
+        let earlier_stores = self.frame.length_stores.len();
+        let specifiers = self.type_specifiers(&name.specifiers)?;
+        let declared = self.declarator(&specifiers, name.declarator.as_ref())?;
+        self.frame.length_stores.truncate(earlier_stores);
+        Ok(declared.attributes.natural.unwrap_or(alignment(&declared.qualified.ty, self.records())))
+    }
+
     /// The assignments of any variable lengths are left in the frame, for the caller to place.
     pub(super) fn declarator(
         &mut self,
@@ -97,11 +105,26 @@ impl<'a> Lowerer<'a> {
             self.read_attributes(&outermost.node.extensions, &mut declared.attributes)?;
         }
         declared.qualified.ty = declared.attributes.apply_to(declared.qualified.ty);
+        if let (Type::Record(id), true) =
+            (&declared.qualified.ty, declared.attributes.is_transparent)
+        {
+            self.linker.symbols.transparent.insert(*id);
+        }
         if declared.qualified.ty != INFERRED {
             self.note_type(&declared.qualified.ty);
         }
         while let Some(Node { node: current, .. }) = declarator.take() {
             for derived in derivations(current) {
+                if !matches!(derived.node, DerivedDeclarator::Array(_)) {
+                    declared.attributes.natural = None;
+                }
+                if let DerivedDeclarator::Pointer(qualifiers) = &derived.node {
+                    for qualifier in qualifiers {
+                        if let PointerQualifier::Extension(list) = &qualifier.node {
+                            self.read_attributes(list, &mut declared.attributes)?;
+                        }
+                    }
+                }
                 declared.qualified =
                     self.derive(declared.qualified, derived, &mut declared.lengths)?;
             }

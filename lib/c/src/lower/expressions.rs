@@ -3,12 +3,11 @@
 use lang_c::ast::{self, Expression, GenericAssociation, Identifier, MemberOperator, TypeName};
 use lang_c::span::Node;
 
-use super::layout::alignment;
 use super::qualifiers::Qualified;
 use super::scope::{Binding, Symbol};
 use super::{Lowered, Lowerer};
 use crate::source::Span;
-use crate::tree::{BinaryOp, Expr, ExprKind, FunctionId, Initializer};
+use crate::tree::{BinaryOp, Expr, ExprKind, FunctionId, Initializer, Part};
 use crate::types::{IntKind, Length, Type};
 use crate::typing::{self, int_constant, value_of};
 
@@ -29,6 +28,14 @@ impl<'a> Lowerer<'a> {
 
     pub(super) fn converted(&mut self, written: &'a Node<Expression>, ty: &Type) -> Lowered<Expr> {
         let value = self.value_for(written, ty)?;
+        // A `transparent_union` takes the pointer that any of its members would.
+        if matches!(*ty, Type::Record(id) if self.linker.symbols.transparent.contains(&id))
+            && value.ty.is_scalar()
+        {
+            let span = value.span;
+            let parts = Initializer::Parts(vec![Part { offset: 0, bits: None, value }]);
+            return Ok(value_of(self.in_temporary(ty.clone(), span, parts)));
+        }
         self.placed(value.span, typing::convert(value, ty, self.records()))
     }
 
@@ -56,8 +63,7 @@ impl<'a> Lowerer<'a> {
             }
             Expression::SizeOfVal(operand) => self.size_of_operand(&operand.node.0, span),
             Expression::AlignOf(operand) => {
-                let ty = self.type_in_expression(&operand.node.0.node)?.0.ty;
-                Ok(size_constant(alignment(&ty, self.records()), span))
+                Ok(size_constant(self.alignment_of(&operand.node.0.node)?, span))
             }
             Expression::UnaryOperator(operation) => self.unary(&operation.node, span),
             Expression::Cast(cast) => self.cast(&cast.node, span),

@@ -23,6 +23,8 @@ pub(super) struct Member {
     pub packed: bool,
     /// The least alignment in bytes, or zero.
     pub aligned: u64,
+    /// From a typedef, in place of the type's own alignment.
+    pub natural: Option<u64>,
 }
 
 /// A record whose members are being added.
@@ -41,8 +43,8 @@ impl Layout {
 
     /// An unnamed bit-field takes room, but does not become a field.
     pub fn add(&mut self, member: Member, records: &[Record]) -> Result<(), String> {
-        let Member { name, ty, width, packed, aligned } = member;
-        let natural = alignment(&ty, records);
+        let Member { name, ty, width, packed, aligned, natural } = member;
+        let natural = natural.unwrap_or(alignment(&ty, records));
         let most = self.most_align.unwrap_or(u64::MAX);
         let aligned = aligned.min(most);
         let align = aligned.max(if packed { 1 } else { natural.min(most) });

@@ -8,7 +8,6 @@ use lang_c::ast::{
 use lang_c::span::{Node, Span as NodeSpan};
 
 use super::expressions::is_word;
-use super::layout::alignment;
 use super::qualifiers::Qualified;
 use super::scope::{Binding, Symbol};
 use super::symbols::Marks;
@@ -35,8 +34,11 @@ pub(super) struct Specifiers<'a> {
 #[derive(Clone, Copy, Default)]
 pub(super) struct Attributes {
     pub packed: bool,
+    pub is_transparent: bool,
     /// The least alignment in bytes, or zero.
     pub aligned: u64,
+    /// The alignment that a typedef gives the type in place of its own, which may be larger.
+    pub natural: Option<u64>,
     pub marks: Marks,
     /// The largest alignment of a member, where `#pragma pack` sets one.
     pub pack: Option<u64>,
@@ -62,6 +64,19 @@ impl Attributes {
     }
 }
 
+/// Attributes are read into one of two sets.
+const OF_DECLARATOR: usize = 0;
+const OF_TAG: usize = 1;
+
+/// Those that directly follow the body of a struct, a union or an enumeration belong to that type.
+fn owner_after(specifier: &TypeSpecifier) -> usize {
+    match specifier {
+        TypeSpecifier::Struct(record) if record.node.declarations.is_some() => OF_TAG,
+        TypeSpecifier::Enum(list) if !list.node.enumerators.is_empty() => OF_TAG,
+        _ => OF_DECLARATOR,
+    }
+}
+
 impl<'a> Lowerer<'a> {
     /// `stands_alone` if no declarator follows, as in `struct node;`.
     pub(super) fn specifiers(
@@ -69,9 +84,16 @@ impl<'a> Lowerer<'a> {
         list: &'a [Node<DeclarationSpecifier>],
         stands_alone: bool,
     ) -> Lowered<Specifiers<'a>> {
-        let (mut types, mut attributes) = (Vec::new(), Attributes::default());
+        let (mut types, mut attributes) = (Vec::new(), [Attributes::default(); 2]);
         let (mut class, mut is_const, mut is_inline) = (None, false, false);
+        let mut owner = OF_DECLARATOR;
         for specifier in list {
+            owner = match &specifier.node {
+                DeclarationSpecifier::TypeSpecifier(ty) => owner_after(&ty.node),
+                DeclarationSpecifier::Extension(_) => owner,
+                _ => OF_DECLARATOR,
+            };
+            let attributes = &mut attributes[owner];
             match &specifier.node {
                 DeclarationSpecifier::TypeSpecifier(ty) => types.push(ty),
                 DeclarationSpecifier::StorageClass(Node { node: new, span }) => {
@@ -90,9 +112,7 @@ impl<'a> Lowerer<'a> {
                 DeclarationSpecifier::Alignment(specifier) => {
                     attributes.aligned = attributes.aligned.max(self.alignas(&specifier.node)?);
                 }
-                DeclarationSpecifier::Extension(list) => {
-                    self.read_attributes(list, &mut attributes)?
-                }
+                DeclarationSpecifier::Extension(list) => self.read_attributes(list, attributes)?,
             }
         }
         let specifiers = self.base_type(&types, is_const, attributes, stands_alone)?;
@@ -104,15 +124,20 @@ impl<'a> Lowerer<'a> {
         &mut self,
         list: &'a [Node<SpecifierQualifier>],
     ) -> Lowered<Specifiers<'a>> {
-        let (mut types, mut attributes, mut is_const) = (Vec::new(), Attributes::default(), false);
+        let (mut types, mut attributes, mut is_const) =
+            (Vec::new(), [Attributes::default(); 2], false);
+        let mut owner = OF_DECLARATOR;
         for specifier in list {
             match &specifier.node {
-                SpecifierQualifier::TypeSpecifier(ty) => types.push(ty),
+                SpecifierQualifier::TypeSpecifier(ty) => {
+                    types.push(ty);
+                    owner = owner_after(&ty.node);
+                }
                 SpecifierQualifier::TypeQualifier(qualifier) => {
                     is_const |= qualifier.node == TypeQualifier::Const;
                 }
                 SpecifierQualifier::Extension(list) => {
-                    self.read_attributes(list, &mut attributes)?
+                    self.read_attributes(list, &mut attributes[owner])?
                 }
             }
         }
@@ -123,7 +148,7 @@ impl<'a> Lowerer<'a> {
         &mut self,
         types: &[&'a Node<TypeSpecifier>],
         is_const: bool,
-        attributes: Attributes,
+        [mut attributes, of_tag]: [Attributes; 2],
         stands_alone: bool,
     ) -> Lowered<Specifiers<'a>> {
         let ends = types.first().zip(types.last());
@@ -131,10 +156,15 @@ impl<'a> Lowerer<'a> {
         let only = if let [only] = types { Some(&only.node) } else { None };
         let mut base = match only {
             Some(TypeSpecifier::Struct(record)) => {
-                self.record_type(record, attributes, stands_alone)?.into()
+                self.record_type(record, of_tag, stands_alone)?.into()
             }
-            Some(TypeSpecifier::Enum(list)) => self.enum_type(&list.node, attributes)?.into(),
-            Some(TypeSpecifier::TypedefName(name)) => self.typedef(&name.node.name, name.span)?,
+            Some(TypeSpecifier::Enum(list)) => self.enum_type(&list.node, of_tag)?.into(),
+            Some(TypeSpecifier::TypedefName(name)) => {
+                let binding = self.scopes.find(&name.node.name);
+                attributes.natural =
+                    binding.and_then(|it| self.attributed.alignments.get(&it.at.start)).copied();
+                self.typedef(&name.node.name, name.span)?
+            }
             // Threads take turns only at calls, so an atomic object behaves like any other.
             Some(TypeSpecifier::Atomic(name)) => self.type_name(&name.node)?,
             Some(TypeSpecifier::TypeOf(operand)) => match &operand.node {
@@ -148,6 +178,8 @@ impl<'a> Lowerer<'a> {
             },
         };
         base.constness = base.constness.or_const(is_const);
+        attributes.is_transparent |= of_tag.is_transparent;
+        attributes.mode_bytes = attributes.mode_bytes.or(of_tag.mode_bytes);
         Ok(Specifiers { base, base_at, class: None, is_inline: false, attributes })
     }
 
@@ -175,10 +207,7 @@ impl<'a> Lowerer<'a> {
 
     fn alignas(&mut self, specifier: &'a AlignmentSpecifier) -> Lowered<u64> {
         match specifier {
-            AlignmentSpecifier::Type(name) => {
-                let ty = self.type_name(&name.node)?.ty;
-                Ok(alignment(&ty, self.records()))
-            }
+            AlignmentSpecifier::Type(name) => self.alignment_of(&name.node),
             AlignmentSpecifier::Constant(bytes) => self.requested_alignment(bytes),
         }
     }
@@ -199,6 +228,7 @@ impl<'a> Lowerer<'a> {
             self.read_mark(extension, &mut found.marks)?;
             let Extension::Attribute(attribute) = &extension.node else { continue };
             match (attribute.name.node.trim_matches('_'), attribute.arguments.first()) {
+                ("transparent_union", _) => found.is_transparent = true,
                 ("packed", _) => found.packed = true,
                 ("ba_pack", Some(bytes)) => found.pack = Some(self.requested_alignment(bytes)?),
                 ("aligned", None) => found.aligned = found.aligned.max(16),

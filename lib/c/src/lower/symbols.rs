@@ -13,7 +13,7 @@ use super::specifiers::Attributes;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{Expr, ExprKind, FunctionId, GlobalId, GlobalKind, Statement, StatementKind};
-use crate::types::Type;
+use crate::types::{RecordId, Type};
 use crate::typing::{self, value_of};
 
 /// Of a constructor or a destructor that states none.
@@ -41,6 +41,8 @@ pub(super) struct Marks {
 /// What one unit has said.
 #[derive(Default)]
 pub(super) struct Attributed {
+    /// Of the typedefs that have their own, by where their names stand.
+    pub alignments: FxHashMap<usize, u64>,
     words: Vec<String>,
     marks: FxHashMap<String, Marks>,
     /// The keys of `marks`, in the order of their first mention.
@@ -67,6 +69,7 @@ pub(super) struct Symbols {
     pub constructors: Vec<(u32, FunctionId)>,
     pub destructors: Vec<(u32, FunctionId)>,
     pub placed: Vec<Placed>,
+    pub transparent: FxHashSet<RecordId>,
     /// The first stands for the second, unless the program defines the first.
     pub aliases: Vec<(Entity, Entity)>,
     /// Their addresses are null if nothing defines them.

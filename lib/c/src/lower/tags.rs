@@ -121,7 +121,14 @@ impl<'a> Lowerer<'a> {
         let is_untagged = matches!(base.ty, Type::Record(id) if self.record(id).tag.is_none());
         if field.node.declarators.is_empty() && is_untagged {
             let (packed, aligned) = (*packed, *aligned);
-            let member = Member { name: None, ty: base.ty.clone(), width: None, packed, aligned };
+            let member = Member {
+                name: None,
+                ty: base.ty.clone(),
+                width: None,
+                packed,
+                aligned,
+                natural: None,
+            };
             return self.add_member(member, field.span, layout);
         }
         for Node { node: StructDeclarator { declarator, bit_width }, span } in
@@ -137,9 +144,9 @@ impl<'a> Lowerer<'a> {
                 let field = (id, layout.record.fields.len());
                 self.linker.field_constness.insert(field, declared.qualified.constness);
             }
-            let Attributes { packed, aligned, .. } = declared.attributes;
+            let Attributes { packed, aligned, natural, .. } = declared.attributes;
             let name = declared.name.map(|name| name.node.name.clone());
-            self.add_member(Member { name, ty, width, packed, aligned }, *span, layout)?;
+            self.add_member(Member { name, ty, width, packed, aligned, natural }, *span, layout)?;
         }
         Ok(())
     }
@@ -158,6 +165,9 @@ impl<'a> Lowerer<'a> {
             ty => ty,
         };
         if sized.size(self.records()).is_none() {
+            if crate::typing::is_complete(sized, self.records()) {
+                return self.fail(at, "a member of variable length is not supported");
+            }
             let ty = self.describe(&member.ty);
             return self.fail(at, format!("a member needs a fixed size, which '{ty}' lacks"));
         }

@@ -6,6 +6,8 @@ use super::{Edits, TypeNames, is_attribute, is_keyword, starts_type};
 use crate::read::lex::Kind;
 use crate::read::token::{Token, group_ends, text_at};
 
+const BARRIERS: [&str; 6] = ["", "pause", "rep; nop", "mfence", "lfence", "sfence"];
+
 /// Drops the definitions of intrinsics that the unit never names. `<immintrin.h>` has thousands,
 /// and parsing them takes far longer than most programs run.
 pub(super) fn drop_unused_intrinsics<'a>(tokens: &[Token<'a>]) -> Edits<'a> {
@@ -81,6 +83,18 @@ pub(super) fn mend<'a>(tokens: &[Token<'a>], types: &TypeNames) -> Edits<'a> {
                 let end = walk.items(index + 2).find(|&at| matches!(walk.text(at), ";" | "}"));
                 walk.edits.insert(tokens, end.unwrap_or(tokens.len()), &[")"]);
             }
+            // lang-c would read `for (T *p; ...)` as starting with a product.
+            ("for", "(")
+                if types.contains(walk.text(index + 2)) && walk.is_declarator(index + 3) =>
+            {
+                walk.edits.insert(tokens, index + 2, &["auto"])
+            }
+            (word, _) if word.starts_with("u8'") => {
+                walk.edits.removals.push(index);
+                walk.edits.insert(tokens, index, &["(", "(", "unsigned", "char", ")"]);
+                walk.edits.insert_text(tokens, index, Kind::Literal, word[2..].to_owned());
+                walk.edits.insert(tokens, index, &[")"]);
+            }
             ("__label__", _) => next = walk.local_labels(index),
             ("asm" | "__asm" | "__asm__", _) => {
                 next = walk.assembly(index, closed, open.is_empty())
@@ -121,6 +135,10 @@ impl<'b> Walk<'_, 'b> {
         starts_type(self.text(index)) || self.types.contains(self.text(index))
     }
 
+    fn is_declarator(&self, index: usize) -> bool {
+        self.text(index) == "*" || self.text(index) == "(" && self.text(index + 1) == "*"
+    }
+
     /// The tokens from `first` on, without those inside brackets.
     fn items(&self, first: usize) -> impl Iterator<Item = usize> {
         std::iter::successors(Some(first), |&at| Some(self.ends.get(at)? + 1))
@@ -131,13 +149,17 @@ impl<'b> Walk<'_, 'b> {
     }
 
     fn expects_operand(&self, index: usize, closed: usize) -> bool {
+        // In `(node) && next`, a variable may hide the type `node`.
         let after_cast = || {
-            let is_operator = self.before(closed).to_ascii_lowercase().contains("of");
+            let is_label = |three: &[Token]| {
+                matches!(&*three[0].text, ";" | "{" | "}" | ":")
+                    && three[1].text == self.text(index + 1)
+                    && three[2].text == ":"
+            };
             self.is_type(closed + 1)
                 && !self.is_name(closed.wrapping_sub(1))
-                && !is_operator
-                && matches!(self.text(self.ends[closed] - 1), "*" | "long")
-                    | (self.ends[closed] == closed + 2)
+                && !matches!(self.before(closed), "sizeof" | "_Alignof")
+                && self.tokens.windows(3).any(is_label)
         };
         self.is_name(index + 1)
             && match self.before(index) {
@@ -200,8 +222,9 @@ impl<'b> Walk<'_, 'b> {
         let inside = &self.tokens[open + 1..close.max(open + 1)];
         let mut template = inside.iter().take_while(|token| token.kind == Kind::Literal);
         let writes = |token: &Token| token.text.starts_with("\"=");
-        // With no instruction and no result, it only keeps a compiler from optimising.
-        let is_barrier = template.all(|piece| piece.text == "\"\"") && !inside.iter().any(writes);
+        // With no result, these only keep a compiler or a processor from reordering.
+        let is_barrier = template.all(|piece| BARRIERS.contains(&piece.text.trim_matches('"')))
+            && !inside.iter().any(writes);
         if is_external {
             // What it defines stays undefined, and is refused where it is used.
             self.edits.removals.extend(keyword..=close + usize::from(self.text(close + 1) == ";"));

@@ -108,10 +108,10 @@ fn literals_use_plain_escapes() {
 }
 
 #[test]
-fn pragma_pack_is_honoured_or_refused() {
+fn pragmas_are_honoured_or_refused() {
     check(
         "#pragma pack(push, 1)\nstruct a { int x; };\n_Pragma(\"pack(pop)\") struct b { int x; };\n#pragma omp for",
-        "struct a { int x; } __attribute__((packed)); struct b { int x; };",
+        "struct a { int x; } __attribute__((__ba_pack(1))); struct b { int x; };",
     );
     let order = "#pragma scalar_storage_order big-endian";
     assert_eq!(error(order), format!("a.c:1:1: {order} is not supported"));

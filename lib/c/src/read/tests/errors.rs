@@ -21,7 +21,7 @@ fn syntax_errors_read_like_a_compilers() {
         ("char *s = \"a;", "1:11: missing terminating \" character"),
         ("#define BAD 1 1\nint v = BAD;", "2:9: expected ';' before '1'"),
         (
-            "void f() { void g() { } }",
+            "void f() { void g() { }",
             "1:21: a function inside a function is not supported: is a '}' missing above?",
         ),
     ] {
