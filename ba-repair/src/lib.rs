@@ -8,7 +8,7 @@ mod show;
 use std::process::ExitCode;
 
 use bugassist_cli::{Failure, catch_interrupts, say};
-use bugassist_edits::{Effort, try_edits};
+use bugassist_engine::{Wanted, repair};
 use bugassist_project::Subject;
 
 pub use arguments::Arguments;
@@ -28,11 +28,10 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         show::print(&subject, &[], arguments.format)?;
         return Ok(ExitCode::SUCCESS);
     }
-    let places = match &report {
-        Some(report) => places::of_report(&subject, report)?,
-        None => bugassist_edits::places_by_coverage(&subject),
-    };
-    let findings = try_edits(&subject, &places, effort(&arguments));
+    let places = report.map(|report| places::of_report(&subject, &report)).transpose()?;
+    let only_off_by_one = matches!(arguments.only, Some(arguments::Only::OffByOne));
+    let findings =
+        repair(&subject, places, Wanted { alternatives: arguments.all, only_off_by_one });
     if let (true, Some(best)) = (arguments.apply, findings.repairs.first()) {
         apply::write(&subject, &best.patch)?;
     }
@@ -42,13 +41,4 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         return Ok(ExitCode::from(1));
     }
     Ok(ExitCode::SUCCESS)
-}
-
-fn effort(arguments: &Arguments) -> Effort {
-    let effort =
-        if arguments.all { Effort::THOROUGH.with_alternatives() } else { Effort::THOROUGH };
-    match arguments.only {
-        Some(arguments::Only::OffByOne) => effort.only_off_by_one(),
-        None => effort,
-    }
 }

@@ -4,7 +4,7 @@
 mod mutants;
 
 use ba_solve::{Next, Session, Solver};
-use bugassist_diagnose::formula::{Formula, Scope};
+use bugassist_diagnose::formula::{Formula, Relaxed};
 use bugassist_diagnose::query::{Goal, failing_tests, replays};
 use bugassist_diagnose::units::{Unit, components_of, whole_units};
 use bugassist_logic::Terms;
@@ -57,7 +57,7 @@ fn every_model_replays() {
                 subject,
                 test,
                 &bounds,
-                &mut Scope::selected(subject, &units, &is_relaxed),
+                &mut Relaxed::selected(subject, &units, &is_relaxed),
             ) else {
                 continue;
             };

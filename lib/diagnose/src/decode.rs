@@ -2,9 +2,9 @@
 
 use std::cmp::Reverse;
 
-use crate::explain::{Change, Explanation};
+use crate::explain::{Difference, Explanation};
 use crate::map::Decoder;
-use crate::query::{Answer as Reply, Effort, Goal, Inquiry, replays};
+use crate::query::{Answer as Reply, Goal, Inquiry, replays};
 use crate::units::{Unit, When};
 use crate::{counted, report};
 use bugassist_cli::Failure;
@@ -14,6 +14,7 @@ use bugassist_formats::report::{Evidence, Place, Report, Suspect};
 use bugassist_ir::component::Role;
 use bugassist_logic::{Lit, Model};
 use bugassist_project::{Subject, Test};
+use bugassist_trial::price;
 use bugassist_vm::witness::Witness;
 use rayon::prelude::*;
 
@@ -48,7 +49,7 @@ fn check<'a>(
         let witness = stored.or_else(|| {
             match inquiry
                 .get_or_insert_with(|| Inquiry::new(subject, units.clone()))
-                .ask(goal, Effort(8))
+                .ask(goal, 8 * price::UNIT)
             {
                 Reply::Passes(witness) => Some(witness),
                 _ => None,
@@ -144,12 +145,12 @@ struct Order {
 fn explain(subject: &Subject, units: &[&Unit], test: &Test, witness: &Witness) -> Explanation {
     const PROBES: u64 = 40;
     let given = Explanation::of(subject, test, witness);
-    let skips = |change: &Change| subject.executable.site(change.site).role == Role::Made;
+    let skips = |change: &Difference| subject.executable.site(change.site).role == Role::Made;
     if units.len() > 1 || !given.changes.iter().any(skips) {
         return given;
     }
-    let work = (PROBES * (test.outcome.steps + 1_000)).min(Effort::UNIT);
-    let probed = Inquiry::new(subject, units.to_vec()).probe(test, work);
+    let work = (PROBES * (test.outcome.steps + 1_000)).min(price::UNIT);
+    let probed = Inquiry::new(subject, units.to_vec()).probe(&Goal::new(subject, test), work);
     probed.map_or(given, |witness| Explanation::of(subject, test, &witness))
 }
 

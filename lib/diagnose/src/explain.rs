@@ -15,7 +15,7 @@ use crate::units::Unit;
 
 /// One execution that a witness changes.
 #[derive(Clone, Debug)]
-pub struct Change {
+pub struct Difference {
     pub site: SiteId,
     execution: u32,
     /// How often the run has entered the site's component.
@@ -31,13 +31,13 @@ pub struct Change {
 /// A minimised witness, as the run shows it.
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
-    pub changes: Vec<Change>,
+    pub changes: Vec<Difference>,
 }
 
 struct Narrator<'a> {
     subject: &'a Subject,
     replay: Replay<'a>,
-    changes: Vec<Change>,
+    changes: Vec<Difference>,
     /// By component.
     visits: Vec<u32>,
     /// Off, relaxed output calls print as written.
@@ -77,7 +77,7 @@ impl Watch for Narrator<'_> {
         let was =
             if was_uninitialised { "uninitialised".to_owned() } else { run.show(shape, original) };
         let is_slight = shape.to_integer(original).abs_diff(shape.to_integer(chosen)) <= 1;
-        self.changes.push(Change {
+        self.changes.push(Difference {
             site,
             execution,
             visit: self.visit(site),
@@ -94,7 +94,7 @@ impl Watch for Narrator<'_> {
         self.end_print(run);
         let Some((execution, Some(_))) = self.replay.next(site) else { return Printing::AsWritten };
         self.prints.push((run.output().len(), None));
-        self.changes.push(Change {
+        self.changes.push(Difference {
             site,
             execution,
             visit: self.visit(site),
@@ -135,15 +135,17 @@ impl Explanation {
                 leaves_gaps,
                 prints: Vec::new(),
             };
-            let mut machine = Machine::default();
-            machine.run(
-                executable,
-                &executable.watched,
-                &test.case,
-                Mode { max_steps: 16 * test.step_limit, is_trial: false },
-                &mut narrator,
-            );
-            (narrator.changes, narrator.prints, machine.output().to_vec())
+            let output = Machine::borrow(|machine| {
+                machine.run(
+                    executable,
+                    &executable.watched,
+                    &test.case,
+                    Mode { max_steps: 16 * test.step_limit, is_trial: false },
+                    &mut narrator,
+                );
+                machine.output().to_vec()
+            });
+            (narrator.changes, narrator.prints, output)
         };
         let (mut changes, gaps, output) = narrate(true);
         if gaps.is_empty() {
@@ -162,7 +164,7 @@ impl Explanation {
                 .get(index)
                 .map_or(&[][..], |&(start, end)| &written[start..end.unwrap_or(written.len())])
         };
-        let mut outputs: Vec<&mut Change> = changes
+        let mut outputs: Vec<&mut Difference> = changes
             .iter_mut()
             .filter(|change| executable.site(change.site).role == Role::Output)
             .collect();
@@ -190,7 +192,7 @@ impl Explanation {
         &'a self,
         subject: &'a Subject,
         unit: &'a Unit,
-    ) -> impl Iterator<Item = &'a Change> {
+    ) -> impl Iterator<Item = &'a Difference> {
         self.changes.iter().filter(|change| {
             unit.components.contains(&subject.executable.site(change.site).component)
         })
@@ -199,7 +201,7 @@ impl Explanation {
     /// One for each of the unit's sites that changes.
     pub fn remarks(&self, subject: &Subject, unit: &Unit) -> Vec<Remark> {
         const MAX_REMARKS: usize = 4;
-        let mut by_site: BTreeMap<SiteId, Vec<&Change>> = BTreeMap::new();
+        let mut by_site: BTreeMap<SiteId, Vec<&Difference>> = BTreeMap::new();
         self.changes_in(subject, unit)
             .for_each(|change| by_site.entry(change.site).or_default().push(change));
         if by_site.is_empty() {
@@ -208,7 +210,7 @@ impl Explanation {
                 message: "passes if the operation that fails here is left out".to_owned(),
             }];
         }
-        let remark = |(site, changes): (SiteId, Vec<&Change>)| {
+        let remark = |(site, changes): (SiteId, Vec<&Difference>)| {
             let site = subject.executable.site(site);
             let mut message = sentence(subject, site, changes[0]);
             if changes.len() > 1 {
@@ -245,8 +247,8 @@ fn part(subject: &Subject, site: &Site, execution: u32) -> String {
     }
 }
 
-fn sentence(subject: &Subject, site: &Site, change: &Change) -> String {
-    let Change { was, passes, .. } = change;
+fn sentence(subject: &Subject, site: &Site, change: &Difference) -> String {
+    let Difference { was, passes, .. } = change;
     let round = change.execution as usize / site.leaves.len() + 1;
     let when = match change.iteration {
         Some(iteration) => format!(" in iteration {iteration}"),

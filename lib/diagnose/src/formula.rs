@@ -15,7 +15,7 @@ use crate::units::{Unit, When};
 pub struct TooLarge;
 
 /// For each component, the units that it is in and the terms that relax them.
-pub struct Scope {
+pub struct Relaxed {
     by_component: Vec<Vec<(When, TermId)>>,
     /// Other visits stay as written.
     visits: Range<u32>,
@@ -23,38 +23,38 @@ pub struct Scope {
     sites: Vec<SiteId>,
 }
 
-impl Scope {
-    fn new<'a>(subject: &Subject, units: impl Iterator<Item = (&'a Unit, TermId)>) -> Scope {
+impl Relaxed {
+    fn new<'a>(subject: &Subject, units: impl Iterator<Item = (&'a Unit, TermId)>) -> Relaxed {
         let mut by_component = vec![Vec::new(); subject.executable.components.len()];
         for (unit, is_relaxed) in units {
             unit.components
                 .iter()
                 .for_each(|id| by_component[id.0 as usize].push((unit.when, is_relaxed)));
         }
-        Scope { by_component, visits: 0..u32::MAX, sites: Vec::new() }
+        Relaxed { by_component, visits: 0..u32::MAX, sites: Vec::new() }
     }
 
     /// Relaxes `units` outright.
-    pub fn free(subject: &Subject, units: &[&Unit]) -> Scope {
-        Scope::new(subject, units.iter().map(|&unit| (unit, Terms::TRUE)))
+    pub fn free(subject: &Subject, units: &[&Unit]) -> Relaxed {
+        Relaxed::new(subject, units.iter().map(|&unit| (unit, Terms::TRUE)))
     }
 
     /// Relaxes each unit when its term holds.
-    pub fn selected(subject: &Subject, units: &[&Unit], is_relaxed: &[TermId]) -> Scope {
-        Scope::new(subject, units.iter().copied().zip(is_relaxed.iter().copied()))
+    pub fn selected(subject: &Subject, units: &[&Unit], is_relaxed: &[TermId]) -> Relaxed {
+        Relaxed::new(subject, units.iter().copied().zip(is_relaxed.iter().copied()))
     }
 
-    pub fn only_sites(self, sites: Vec<SiteId>) -> Scope {
-        Scope { sites, ..self }
+    pub fn only_sites(self, sites: Vec<SiteId>) -> Relaxed {
+        Relaxed { sites, ..self }
     }
 
     /// Visits count from 1.
-    pub fn only_at(self, visits: Range<u32>) -> Scope {
-        Scope { visits, ..self }
+    pub fn only_at(self, visits: Range<u32>) -> Relaxed {
+        Relaxed { visits, ..self }
     }
 }
 
-impl Relaxation for Scope {
+impl Relaxation for Relaxed {
     fn frees(&self, site: SiteId) -> bool {
         self.sites.is_empty() || self.sites.contains(&site)
     }
@@ -111,7 +111,7 @@ impl Formula {
         subject: &Subject,
         test: &Test,
         bounds: &Bounds,
-        scope: &mut Scope,
+        scope: &mut Relaxed,
     ) -> Result<Encoding, TooLarge> {
         let stop = || subject.budget.is_over();
         let query = Query {

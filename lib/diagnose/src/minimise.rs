@@ -42,7 +42,6 @@ struct Minimiser<'a> {
     executable: &'a Executable,
     test: &'a Test,
     image: Image,
-    machine: Machine,
     work: u64,
     best: Witness,
     /// Of the best witness, in the order of the run.
@@ -57,13 +56,15 @@ impl Minimiser<'_> {
         }
         let mut watch =
             Differences { replay: Replay::new(self.executable, &witness), originals: Vec::new() };
-        let outcome = self.machine.run(
-            self.executable,
-            &self.image,
-            &self.test.case,
-            Mode::trial(self.test.step_limit),
-            &mut watch,
-        );
+        let outcome = Machine::borrow(|machine| {
+            machine.run(
+                self.executable,
+                &self.image,
+                &self.test.case,
+                Mode::trial(self.test.step_limit),
+                &mut watch,
+            )
+        });
         self.work += outcome.steps + 8 * witness.choices.len() as u64 + 300;
         if outcome.passed() {
             self.originals = watch.originals;
@@ -174,7 +175,6 @@ pub(crate) fn minimise(subject: &Subject, test: &Test, witness: &Witness) -> Wit
         executable,
         test,
         image,
-        machine: Machine::default(),
         work: 0,
         best: witness.clone(),
         originals: Vec::new(),

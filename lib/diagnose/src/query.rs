@@ -9,11 +9,12 @@ use bugassist_ir::shape::Shape;
 use bugassist_logic::{Sat, Terms};
 use bugassist_project::{Reduction, Subject, Test};
 use bugassist_sym::Bounds;
+use bugassist_trial::{Recording, price};
 use bugassist_vm::witness::{Replay, Witness};
 use bugassist_vm::{Machine, Mode};
 
-use crate::formula::{Formula, Scope, TooLarge};
-use crate::probe::{Plan, Prober};
+use crate::formula::{Formula, Relaxed, TooLarge};
+use crate::probe::{Prober, Recipe};
 use crate::reach::Reach;
 use crate::units::{Unit, components_of};
 
@@ -26,11 +27,35 @@ pub struct Goal<'a> {
     pub test: &'a Test,
     bounds: [OnceLock<Bounds>; LEVELS],
     reach: OnceLock<Reach>,
+    /// `None` for a goal that is asked about too seldom to be worth one.
+    recording: Option<OnceLock<Recording>>,
 }
 
 impl<'a> Goal<'a> {
     pub fn new(subject: &'a Subject, test: &'a Test) -> Goal<'a> {
-        Goal { subject, test, bounds: Default::default(), reach: OnceLock::new() }
+        Goal { subject, test, bounds: Default::default(), reach: OnceLock::new(), recording: None }
+    }
+
+    /// One for each of `tests`. Probes of the first `recorded` start at checkpoints.
+    pub fn each(subject: &'a Subject, tests: &[&'a Test], recorded: usize) -> Vec<Goal<'a>> {
+        let goal = |(index, &test)| Goal {
+            recording: (index < recorded).then(OnceLock::new),
+            ..Goal::new(subject, test)
+        };
+        tests.iter().enumerate().map(goal).collect()
+    }
+
+    pub(crate) fn recording(&self) -> Option<&Recording> {
+        Some(
+            self.recording
+                .as_ref()?
+                .get_or_init(|| Recording::of(&self.subject.executable, self.test)),
+        )
+    }
+
+    /// The steps that a run takes to go wrong.
+    pub fn length(&self) -> u64 {
+        self.test.outcome.steps.min(self.test.step_limit)
     }
 
     pub fn bounds(&self, level: usize, work: u64) -> Bounds {
@@ -75,23 +100,6 @@ pub enum Answer {
     Unknown,
 }
 
-/// What one question may cost, in units of about ten milliseconds. Work is counted, not timed, so
-/// that answers do not depend on the machine or its load.
-#[derive(Clone, Copy, Debug)]
-pub struct Effort(pub u64);
-
-impl Effort {
-    /// In interpreter steps, the measure of all work.
-    pub const UNIT: u64 = 2_000_000;
-    const STEPS_PER_SYMBOLIC_STEP: u64 = 6;
-    const STEPS_PER_CLAUSE: u64 = 60;
-    const STEPS_PER_CONFLICT: u64 = 8_000;
-
-    fn steps(self) -> u64 {
-        self.0 * Effort::UNIT
-    }
-}
-
 pub fn replays(subject: &Subject, test: &Test, witness: &Witness) -> bool {
     let executable = &subject.executable;
     let image = executable.watching(witness.relaxed.iter().copied());
@@ -111,7 +119,9 @@ pub struct Inquiry<'a> {
     components: Vec<ComponentId>,
     prober: Prober<'a>,
     /// The most recently successful first.
-    plans: Vec<Plan>,
+    recipes: Vec<Recipe>,
+    /// The address of each test on which probes found nothing, and the work that they had.
+    in_vain: Vec<(usize, u64)>,
     solver_work: u64,
 }
 
@@ -122,50 +132,66 @@ impl<'a> Inquiry<'a> {
             components: components_of(&units),
             prober: Prober::new(subject, &units),
             units,
-            plans: Vec::new(),
+            recipes: Vec::new(),
+            in_vain: Vec::new(),
             solver_work: 0,
         }
     }
 
     /// In interpreter steps.
     pub fn work(&self) -> u64 {
-        self.prober.work + self.solver_work
+        self.prober.meter.spent() + self.solver_work
     }
 
-    pub fn ask(&mut self, goal: &Goal, effort: Effort) -> Answer {
-        let (subject, test) = (self.subject, goal.test);
+    /// Asks the machine alone: what has worked before, and then likely values for about `work` steps.
+    pub fn try_values(&mut self, goal: &Goal, work: u64) -> Answer {
+        let subject = self.subject;
+        let is_certain = || Answer::Fails { is_certain: !subject.budget.is_over() };
         if subject.uses(Reduction::Probing) {
-            if let Some(witness) = self.repeat_plan(test) {
+            if let Some(witness) = self.repeat_recipe(goal) {
                 return Answer::Passes(witness);
             }
             if self.prober.only_prints() {
-                return self
-                    .prober
-                    .try_plan(test, &Plan::default())
-                    .map_or(Answer::Fails { is_certain: true }, Answer::Passes);
+                let printed = self.prober.try_recipe(goal, &Recipe::default());
+                return printed.map_or_else(is_certain, Answer::Passes);
             }
         }
         if subject.uses(Reduction::Slicing)
             && !self.units.iter().any(|unit| goal.reach().includes(unit))
         {
-            return Answer::Fails { is_certain: true };
+            return is_certain();
         }
-        // A few probes, then the solver, which is quick where they are hopeless, then many probes.
-        let length = test.outcome.steps.min(test.step_limit);
-        let few = (effort.steps() / 8).clamp(4 * length, 40 * length + 10_000);
-        if let Some(witness) = self.probe(test, few) {
-            return Answer::Passes(witness);
+        self.probe(goal, work).map_or(Answer::Unknown, Answer::Passes)
+    }
+
+    /// Whether one change, made at every execution, has cured a test.
+    pub fn is_uniform(&self) -> bool {
+        self.recipes.iter().any(|recipe| recipe.everywhere.is_some())
+    }
+
+    /// The share of `passing` that a change like the last cure breaks.
+    pub fn harm(&mut self, passing: &[&Test]) -> Option<f64> {
+        self.prober.harm(self.recipes.first()?, passing)
+    }
+
+    /// A few probes, then the solver, which is quick where they are hopeless, then many probes.
+    /// Each of these may take about `work` steps.
+    pub fn ask(&mut self, goal: &Goal, work: u64) -> Answer {
+        let length = goal.length();
+        match self.try_values(goal, (work / 8).clamp(4 * length, 40 * length + 10_000)) {
+            Answer::Unknown => {}
+            answer => return answer,
         }
         // Merely following a run this long would take the executor many times the effort.
-        if length > 4 * effort.steps() {
+        if length > 4 * work {
             return Answer::Unknown;
         }
-        match self.solve_within_bounds(goal, effort) {
+        match self.solve_within_bounds(goal, work) {
             Answer::Unknown => self
-                .probe(test, effort.steps())
-                .or_else(|| self.solve_in_part(goal, effort))
+                .probe(goal, work)
+                .or_else(|| self.solve_in_part(goal, work))
                 .map_or(Answer::Unknown, Answer::Passes),
-            Answer::Cut => self.probe(test, effort.steps()).map_or(Answer::Cut, Answer::Passes),
+            Answer::Cut => self.probe(goal, work).map_or(Answer::Cut, Answer::Passes),
             answer => answer,
         }
     }
@@ -174,43 +200,47 @@ impl<'a> Inquiry<'a> {
     pub fn remember(&mut self, witness: &Witness) {
         const MAX_POINTS: usize = 64;
         if witness.choices.len() <= MAX_POINTS {
-            self.keep(Plan { everywhere: None, points: witness.choices.clone() });
+            self.keep(Recipe { everywhere: None, points: witness.choices.clone() });
         }
     }
 
-    fn keep(&mut self, plan: Plan) {
-        const MAX_PLANS: usize = 6;
-        self.plans.retain(|kept| *kept != plan);
-        self.plans.insert(0, plan);
-        self.plans.truncate(MAX_PLANS);
+    fn keep(&mut self, recipe: Recipe) {
+        const MAX_RECIPES: usize = 6;
+        self.recipes.retain(|kept| *kept != recipe);
+        self.recipes.insert(0, recipe);
+        self.recipes.truncate(MAX_RECIPES);
     }
 
-    fn repeat_plan(&mut self, test: &Test) -> Option<Witness> {
+    fn repeat_recipe(&mut self, goal: &Goal) -> Option<Witness> {
         let (index, witness) = self
-            .plans
+            .recipes
             .iter()
             .enumerate()
-            .find_map(|(index, plan)| Some((index, self.prober.try_plan(test, plan)?)))?;
-        self.plans[..=index].rotate_right(1);
+            .find_map(|(index, recipe)| Some((index, self.prober.try_recipe(goal, recipe)?)))?;
+        self.recipes[..=index].rotate_right(1);
         Some(witness)
     }
 
     /// Tries likely values for about `work` steps. Other values come before skipped calls.
-    pub fn probe(&mut self, test: &Test, work: u64) -> Option<Witness> {
-        let (plan, witness) = self
-            .subject
-            .uses(Reduction::Probing)
-            .then(|| self.prober.search(self.subject, test, work))??;
-        self.keep(plan);
+    pub fn probe(&mut self, goal: &Goal, work: u64) -> Option<Witness> {
+        let key = std::ptr::from_ref(goal.test).addr();
+        if self.in_vain.iter().any(|&(test, spent)| test == key && spent >= work) {
+            return None;
+        }
+        self.in_vain.push((key, work));
+        let (recipe, witness) =
+            self.subject.uses(Reduction::Probing).then(|| self.prober.search(goal, work))??;
+        self.in_vain.pop();
+        self.keep(recipe);
         Some(witness)
     }
 
-    fn solve_within_bounds(&mut self, goal: &Goal, effort: Effort) -> Answer {
+    fn solve_within_bounds(&mut self, goal: &Goal, work: u64) -> Answer {
         let (mut answer, start) = (Answer::Unknown, self.solver_work);
         let levels = if self.subject.has_fixed_bound() { 1 } else { LEVELS };
         for level in 0..levels {
-            let Some(left) = effort.steps().checked_sub(self.solver_work - start) else { break };
-            match self.solve(goal, level, Scope::free(self.subject, &self.units), left) {
+            let Some(left) = work.checked_sub(self.solver_work - start) else { break };
+            match self.solve(goal, level, Relaxed::free(self.subject, &self.units), left) {
                 Ok(Solved::Passes(witness)) => return Answer::Passes(witness),
                 Ok(Solved::Fails { is_certain }) => return Answer::Fails { is_certain },
                 Ok(Solved::Cut) if level + 1 < levels => answer = Answer::Cut,
@@ -223,7 +253,7 @@ impl<'a> Inquiry<'a> {
 
     /// Smaller formulas, which can only say yes: the numbers alone, then one site at a time, then
     /// only the last executions before the failure, or the first.
-    fn solve_in_part(&mut self, goal: &Goal, effort: Effort) -> Option<Witness> {
+    fn solve_in_part(&mut self, goal: &Goal, work: u64) -> Option<Witness> {
         const MAX_SITES: usize = 4;
         let (executable, start) = (&self.subject.executable, self.solver_work);
         let sites = self.components.iter().flat_map(|&id| &executable.component(id).sites).copied();
@@ -241,16 +271,16 @@ impl<'a> Inquiry<'a> {
         let windows = [visits..visits + 1, visits.saturating_sub(3)..visits + 2, 1..2]
             .into_iter()
             .filter(|_| visits > 1);
-        let whole = || Scope::free(self.subject, &self.units);
-        let mut scopes: Vec<Scope> =
+        let whole = || Relaxed::free(self.subject, &self.units);
+        let mut scopes: Vec<Relaxed> =
             groups.into_iter().map(|group| whole().only_sites(group)).collect();
         let after_first = scopes.len().min(1);
         scopes.splice(after_first..after_first, windows.map(|window| whole().only_at(window)));
         for scope in scopes {
-            if self.solver_work - start > 3 * effort.steps() {
+            if self.solver_work - start > 3 * work {
                 break;
             }
-            if let Ok(Solved::Passes(witness)) = self.solve(goal, 0, scope, effort.steps() / 2) {
+            if let Ok(Solved::Passes(witness)) = self.solve(goal, 0, scope, work / 2) {
                 return Some(witness);
             }
         }
@@ -261,20 +291,16 @@ impl<'a> Inquiry<'a> {
         &mut self,
         goal: &Goal,
         level: usize,
-        mut scope: Scope,
+        mut scope: Relaxed,
         steps: u64,
     ) -> Result<Solved, TooLarge> {
         let subject = self.subject;
         // Whatever the effort, there must be time to follow the run itself.
-        let bounds = goal.bounds(
-            level,
-            steps / Effort::STEPS_PER_SYMBOLIC_STEP
-                + 2 * goal.test.outcome.steps.min(goal.test.step_limit),
-        );
-        let mut formula = Formula::new(subject, (2 * steps / Effort::STEPS_PER_CLAUSE) as usize);
+        let bounds = goal.bounds(level, steps / price::SYMBOLIC_STEP + 2 * goal.length());
+        let mut formula = Formula::new(subject, (2 * steps / price::CLAUSE) as usize);
         let executed = formula.execute(subject, goal.test, &bounds, &mut scope);
-        self.solver_work += Effort::STEPS_PER_SYMBOLIC_STEP
-            * executed.as_ref().map_or(bounds.work, |encoding| encoding.work);
+        self.solver_work +=
+            price::SYMBOLIC_STEP * executed.as_ref().map_or(bounds.work, |encoding| encoding.work);
         let encoding = executed?;
         if encoding.passes == Terms::FALSE && encoding.cut == Terms::FALSE {
             return Ok(Solved::Fails { is_certain: !encoding.is_narrowed });
@@ -282,12 +308,12 @@ impl<'a> Inquiry<'a> {
         let literals = formula
             .require_no_violation(&encoding, Terms::TRUE)
             .and_then(|passes| Ok((passes, formula.literal(encoding.cut)?)));
-        self.solver_work += Effort::STEPS_PER_CLAUSE * formula.blaster.clause_count() as u64;
+        self.solver_work += price::CLAUSE * formula.blaster.clause_count() as u64;
         let (passes, is_cut) = literals?;
         let mut sat = Sat::new();
         sat.set_stop(subject.budget.stop());
         sat.add_all(&formula.blaster.take_clauses());
-        let conflicts = Some((steps / Effort::STEPS_PER_CONFLICT) as u32 + 100);
+        let conflicts = Some((steps / price::CONFLICT) as u32 + 100);
         let solved = match sat.solve(&[passes], conflicts) {
             Some(true) => {
                 let valuation = formula.blaster.valuation(&formula.terms, &sat.model());
@@ -312,8 +338,7 @@ impl<'a> Inquiry<'a> {
             None => Solved::Unknown,
         };
         // Each conflict propagates through a good part of a circuit.
-        let per_conflict =
-            Effort::STEPS_PER_CONFLICT.max(formula.blaster.clause_count() as u64 / 4);
+        let per_conflict = price::CONFLICT.max(formula.blaster.clause_count() as u64 / 4);
         self.solver_work += sat.conflicts() * per_conflict;
         Ok(solved)
     }

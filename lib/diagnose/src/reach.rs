@@ -13,11 +13,15 @@ struct Visits {
     count: u32,
     last_iteration: u32,
     is_outside_loops: bool,
+    /// The step of the last.
+    last: u64,
 }
 
 pub struct Reach {
     /// By component. A static value counts as visited when it is read.
     visits: Vec<Visits>,
+    /// The step of the last visit to each component that has one, in order.
+    lasts: Vec<u64>,
 }
 
 struct Recorder<'a> {
@@ -31,7 +35,7 @@ struct Recorder<'a> {
 impl Watch for Recorder<'_> {
     fn enter(&mut self, component: ComponentId, run: &Run) {
         let visits = &mut self.visits[component.0 as usize];
-        visits.count = visits.count.saturating_add(1);
+        (visits.count, visits.last) = (visits.count.saturating_add(1), run.steps());
         match run.iteration().filter(|_| self.counts_iterations) {
             Some(iteration) => visits.last_iteration = visits.last_iteration.max(iteration),
             None => visits.is_outside_loops = true,
@@ -52,7 +56,7 @@ impl Watch for Recorder<'_> {
                 *is_initial &= cell.address() < address || address + size < end_of(cell);
             } else if *is_initial {
                 let visits = &mut self.visits[self.executable.site(cell.site).component.0 as usize];
-                *visits = Visits { count: 1, last_iteration: 0, is_outside_loops: true };
+                *visits = Visits { count: 1, is_outside_loops: true, ..Visits::default() };
             }
         }
     }
@@ -71,14 +75,19 @@ impl Reach {
             recorder.visits[executable.site(cell.site).component.0 as usize] =
                 Visits { count: 1, is_outside_loops: true, ..Visits::default() };
         }
-        Machine::default().run(
-            executable,
-            &executable.watched,
-            &test.case,
-            Mode::trial(test.step_limit),
-            &mut recorder,
-        );
-        Reach { visits: recorder.visits }
+        Machine::borrow(|machine| {
+            machine.run(
+                executable,
+                &executable.watched,
+                &test.case,
+                Mode::trial(test.step_limit),
+                &mut recorder,
+            )
+        });
+        let mut lasts: Vec<u64> = recorder.visits.iter().map(|visits| visits.last).collect();
+        lasts.retain(|&step| step > 0);
+        lasts.sort_unstable();
+        Reach { visits: recorder.visits, lasts }
     }
 
     fn of_unit<'a>(&'a self, unit: &'a Unit) -> impl Iterator<Item = &'a Visits> {
@@ -96,6 +105,12 @@ impl Reach {
     /// How often the run enters the busiest of the unit's components.
     pub fn visits(&self, unit: &Unit) -> u32 {
         self.of_unit(unit).map(|visits| visits.count).max().unwrap_or(0)
+    }
+
+    /// How many other components run after the unit's last visit.
+    pub fn remoteness(&self, unit: &Unit) -> Option<u32> {
+        let last = self.of_unit(unit).map(|visits| visits.last).max().filter(|&step| step > 0)?;
+        Some((self.lasts.len() - self.lasts.partition_point(|&step| step <= last)) as u32)
     }
 
     pub(crate) fn last_iteration(&self, component: ComponentId) -> u32 {

@@ -6,7 +6,7 @@ use std::time::Instant;
 use bugassist_logic::Terms;
 use bugassist_project::{Reduction, Subject, Test};
 
-use crate::formula::{Formula, Scope, TooLarge};
+use crate::formula::{Formula, Relaxed, TooLarge};
 use crate::query::Goal;
 use crate::units::Unit;
 
@@ -24,8 +24,8 @@ fn measure(
 ) -> Result<Size, TooLarge> {
     let mut formula = Formula { folds_constants, slices, ..Formula::new(subject, MAX_CLAUSES) };
     let mut scope = match units {
-        [_] => Scope::free(subject, units),
-        _ => Scope::selected(subject, units, &formula.selectors(units.len()).0),
+        [_] => Relaxed::free(subject, units),
+        _ => Relaxed::selected(subject, units, &formula.selectors(units.len()).0),
     };
     let encoding = formula.execute(
         subject,

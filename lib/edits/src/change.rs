@@ -10,14 +10,32 @@ use bugassist_c::tree::{
 };
 use bugassist_c::types::Type;
 use bugassist_c::typing::{self, strip_implicit};
-use bugassist_ir::{Executable, Image, StaticCell};
+use bugassist_ir::{Executable, StaticCell};
+use bugassist_trial::{Schema, Variant};
 
 use crate::fragment::Operator;
+use crate::layout::Side;
 
 #[derive(Clone, Debug)]
 pub enum Change {
-    Expression { function: FunctionId, span: Span, kind: Discriminant<ExprKind>, new: Expr },
-    Statement { function: FunctionId, span: Span, new: Statement },
+    Expression {
+        function: FunctionId,
+        span: Span,
+        kind: Discriminant<ExprKind>,
+        new: Expr,
+    },
+    Statement {
+        function: FunctionId,
+        span: Span,
+        new: Statement,
+    },
+    /// Beside the statement at `span`.
+    Insertion {
+        function: FunctionId,
+        span: Span,
+        side: Side,
+        new: Statement,
+    },
     Initial(StaticCell, u64),
 }
 
@@ -30,27 +48,57 @@ impl Change {
         Change::Statement { function, span: old.span, new: Statement { kind, span: old.span } }
     }
 
+    fn replacement_of(&self, old: &Expr) -> Option<&Expr> {
+        let Change::Expression { span, kind, new, .. } = self else { return None };
+        let is_implicit = matches!(old.kind, ExprKind::Cast { implicit: true, .. });
+        (*span == old.span && *kind == discriminant(&old.kind) && !is_implicit).then_some(new)
+    }
+
     fn place(&self) -> Option<(FunctionId, Span)> {
         match self {
             Change::Expression { function, span, .. }
-            | Change::Statement { function, span, .. } => Some((*function, *span)),
+            | Change::Statement { function, span, .. }
+            | Change::Insertion { function, span, .. } => Some((*function, *span)),
             Change::Initial(..) => None,
         }
     }
 }
 
-/// The plain image with `changes` made. `None` if the result is not valid C.
-pub fn image(executable: &Executable, changes: &[Change]) -> Option<Image> {
-    let mut image = executable.plain.clone();
-    for (function, body) in bodies(&executable.program, changes)? {
-        executable.replace_body(&mut image, function, &body);
-    }
-    for change in changes {
-        if let Change::Initial(cell, bits) = change {
-            image.set_initial(cell, *bits);
+/// The program with `changes` made, and what that has cost. `None` if the result is not valid C.
+pub fn variant(
+    executable: &Executable,
+    changes: &[Change],
+    schema: Option<Schema>,
+) -> Option<(Variant, u64)> {
+    let initial = changes.iter().filter_map(|change| match change {
+        Change::Initial(cell, bits) => Some((*cell, *bits)),
+        _ => None,
+    });
+    let bodies = bodies(&executable.program, changes)?;
+    Some(Variant::of(executable, &bodies, &initial.collect::<Vec<_>>(), schema))
+}
+
+/// `expr` with `change` made inside it.
+pub fn rewritten(program: &Program, expr: &Expr, change: &Change) -> Option<Expr> {
+    let mut expr = expr.clone();
+    Rewriter { program, changes: std::slice::from_ref(change) }.expression(&mut expr)?;
+    Some(expr)
+}
+
+/// The expression that `change` replaces, after those around it.
+pub fn path_to<'a>(statement: &'a Statement, change: &Change) -> Option<Vec<&'a Expr>> {
+    fn within<'a>(expr: &'a Expr, span: Span, change: &Change) -> Option<Vec<&'a Expr>> {
+        if change.replacement_of(expr).is_some() {
+            return Some(vec![expr]);
         }
+        let mut children = expr.children().into_iter().filter(|child| child.span.contains(span));
+        let mut path = children.find_map(|child| within(child, span, change))?;
+        path.insert(0, expr);
+        Some(path)
     }
-    Some(image)
+    let (_, span) = change.place().filter(|&(_, span)| statement.span.contains(span))?;
+    let own = statement.expressions().into_iter().find_map(|root| within(root, span, change));
+    own.or_else(|| statement.children().into_iter().find_map(|inner| path_to(inner, change)))
 }
 
 /// The functions that `changes` touch, as they become.
@@ -89,6 +137,15 @@ impl Rewriter<'_> {
                 *statement = new.clone();
                 return Some(());
             }
+            if let Change::Insertion { span, side, new, .. } = change
+                && *span == statement.span
+            {
+                let kind = std::mem::replace(&mut statement.kind, StatementKind::Empty);
+                let mut both = vec![Statement { kind, span: *span }];
+                both.insert(usize::from(*side == Side::After), new.clone());
+                statement.kind = StatementKind::Block(both);
+                return Some(());
+            }
         }
         let keeps_type = matches!(
             statement.kind,
@@ -108,14 +165,7 @@ impl Rewriter<'_> {
         if !self.reaches(expr.span) {
             return Some(false);
         }
-        let is_implicit = matches!(expr.kind, ExprKind::Cast { implicit: true, .. });
-        let new = self.changes.iter().find_map(|change| match change {
-            Change::Expression { span, kind, new, .. } => {
-                (*span == expr.span && *kind == discriminant(&expr.kind)).then_some(new)
-            }
-            _ => None,
-        });
-        let new = match new.filter(|_| !is_implicit) {
+        let new = match self.changes.iter().find_map(|change| change.replacement_of(expr)) {
             Some(new) if typing::is_lvalue(expr) => {
                 Some(crate::fragment::place_of(new)).filter(|new| typing::is_lvalue(new))?.clone()
             }

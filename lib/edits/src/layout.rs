@@ -39,7 +39,7 @@ fn if_statement(condition: &Fragment, then: Statement) -> StatementKind {
     StatementKind::If { condition, then: Box::new(then), otherwise: None }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Side {
     Before,
     After,
@@ -132,13 +132,14 @@ impl Place<'_> {
     }
 
     pub fn insert(&self, anchor: Anchor, side: Side, line: &Line, kind: Kind, cost: u32) -> Edit {
-        let mut both = vec![line.statement.clone(), anchor.statement.clone()];
-        if side == Side::After {
-            both.reverse();
-        }
         let word = if side == Side::Before { "before" } else { "after" };
         let part = self.part(kind, format!("insert {} {word} it", quoted(&line.text)));
-        let change = Change::statement(self.function, anchor.statement, StatementKind::Block(both));
+        let change = Change::Insertion {
+            function: self.function,
+            span: anchor.statement.span,
+            side,
+            new: line.statement.clone(),
+        };
         Edit::new(part, cost, self.insertion(anchor, side, &line.text), Some(change))
     }
 

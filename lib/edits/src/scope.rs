@@ -1,24 +1,23 @@
 //! What an edit may be made of: the variables, constants, calls and statements that make sense at a place.
 
-use bugassist_c::source::{FileId, FileKind, Sources, Span};
+use bugassist_c::source::Span;
 use bugassist_c::tree::{
-    Body, Expr, ExprKind, FunctionId, GlobalId, GlobalKind, Program, Statement, StatementKind,
-    UnaryOp,
+    Body, Expr, ExprKind, FunctionId, GlobalKind, Statement, StatementKind, UnaryOp,
 };
 use bugassist_c::types::{IntKind, Type};
-use bugassist_c::typing::{self, strip_implicit};
+use bugassist_c::typing::strip_implicit;
 use bugassist_ir::Executable;
-use bugassist_ir::roles::{FunctionRole, direct_callee};
+use bugassist_ir::roles::FunctionRole;
 use bugassist_ir::shape::Shape;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use crate::fragment::{Fragment, Level, Writer, is_boolean, is_name, words};
-use crate::place::{Place, Usage, expressions, statements, user_functions};
+use crate::fragment::Fragment;
+use crate::place::{Place, statements, user_functions};
+use crate::stock::{Shelf, Stock, callees, is_visible, nearest};
 use crate::unwritten;
 
 /// Of each sort, only the nearest are used.
 const MAX_VARIABLES: usize = 32;
-const MAX_CONSTANTS: usize = 24;
 const MAX_BORROWED: usize = 40;
 const MAX_SIBLINGS: usize = 4;
 const MAX_MEMBERS: usize = 12;
@@ -32,6 +31,20 @@ pub fn constant_value(expr: &Expr) -> Option<f64> {
         }
         ExprKind::Unary(UnaryOp::Negate, operand) => Some(-constant_value(operand)?),
         _ => None,
+    }
+}
+
+/// The same as the machine holds it.
+pub fn constant_bits(expr: &Expr) -> Option<u64> {
+    let expr = strip_implicit(expr);
+    let shape = Shape::of(Some(&expr.ty).filter(|ty| ty.is_arithmetic())?, &[])?;
+    match &expr.kind {
+        ExprKind::Constant(bits) => Some(*bits),
+        ExprKind::Unary(UnaryOp::Negate, operand) if expr.ty.is_integer() => {
+            let inner = Shape::of(&strip_implicit(operand).ty, &[])?;
+            Some(shape.from_integer(inner.to_integer(constant_bits(operand)?).wrapping_neg()))
+        }
+        _ => Some(shape.from_real(constant_value(expr)?)),
     }
 }
 
@@ -63,146 +76,6 @@ impl Constant {
     }
 }
 
-/// What the whole program offers.
-pub struct Stock<'a> {
-    /// In source order.
-    pub places: Vec<Place<'a>>,
-    /// Every expression that the text of a place spells, with the place's function.
-    spelled: Vec<(FunctionId, &'a Expr, Usage)>,
-    /// With the places where each is used.
-    constants: Vec<(Constant, Vec<Span>)>,
-    /// Each caller with each function that it calls.
-    calls: Vec<(FunctionId, FunctionId)>,
-}
-
-impl<'a> Stock<'a> {
-    pub fn new(executable: &'a Executable) -> Stock<'a> {
-        let program = &executable.program;
-        let places = crate::place::places(executable);
-        let spelled: Vec<_> = places
-            .iter()
-            .flat_map(|place| {
-                place.nodes().into_iter().map(|node| (place.function, node.expr, node.usage))
-            })
-            .collect();
-        let mut constants: Vec<(Constant, Vec<Span>)> = Vec::new();
-        let mut by_text = FxHashMap::default();
-        let used =
-            spelled.iter().filter_map(|(_, expr, _)| Some((constant(expr, program)?, expr.span)));
-        for (constant, span) in used.chain(defined_constants(program)) {
-            let index = *by_text.entry(constant.fragment.text.clone()).or_insert(constants.len());
-            if index == constants.len() {
-                constants.push((constant, Vec::new()));
-            }
-            constants[index].1.push(span);
-        }
-        let calls = places
-            .iter()
-            .flat_map(|place| {
-                let called = place.roots.iter().flat_map(|root| callees(root));
-                called.map(|callee| (place.function, callee))
-            })
-            .collect();
-        Stock { places, spelled, constants, calls }
-    }
-
-    fn is_unused(&self, function: FunctionId) -> bool {
-        self.calls.iter().all(|&(caller, callee)| callee != function || caller == function)
-    }
-
-    /// `function`, and all that call it, directly or not.
-    fn leading_to(&self, function: FunctionId) -> FxHashSet<FunctionId> {
-        let (mut found, mut pending) = (FxHashSet::default(), vec![function]);
-        while let Some(next) = pending.pop() {
-            if found.insert(next) {
-                pending.extend(
-                    self.calls
-                        .iter()
-                        .filter(|(_, callee)| *callee == next)
-                        .map(|(caller, _)| *caller),
-                );
-            }
-        }
-        found
-    }
-
-    /// The expressions that stand at exactly `span`, with their function.
-    pub fn spelled_at(&self, span: Span) -> Option<(FunctionId, &'a Expr)> {
-        let found = self.spelled.iter().find(|(_, expr, _)| expr.span == span);
-        found.map(|&(function, expr, _)| (function, expr))
-    }
-
-    /// The constants that can be written at `span`, those used nearest first.
-    pub fn constants(&self, span: Span) -> Vec<Constant> {
-        let mut visible: Vec<_> = self
-            .constants
-            .iter()
-            .filter(|(constant, _)| constant.definition.is_none_or(|at| is_visible(at, span)))
-            .collect();
-        visible.sort_by_cached_key(|(constant, uses)| {
-            (!constant.is_unused, uses.iter().map(|&at| distance(at, span)).min())
-        });
-        visible.into_iter().take(MAX_CONSTANTS).map(|(constant, _)| constant.clone()).collect()
-    }
-}
-
-fn callees(expr: &Expr) -> impl Iterator<Item = FunctionId> {
-    expressions(expr).into_iter().filter_map(|inner| match &inner.kind {
-        ExprKind::Call { callee, .. } => direct_callee(callee),
-        _ => None,
-    })
-}
-
-fn constant(expr: &Expr, program: &Program) -> Option<Constant> {
-    let value = constant_value(expr)?;
-    let fragment = Fragment::of(expr, &program.sources).filter(|it| !it.text.contains("sizeof"))?;
-    let macros = program.sources.macros.iter().map(|known| (&known.name, known.definition));
-    let mut names = macros.chain(program.enumerators.iter().map(|known| (&known.name, known.span)));
-    let definition = names.find(|(name, _)| **name == fragment.text).map(|(_, span)| span);
-    Some(Constant { fragment, value, definition, is_unused: false })
-}
-
-/// Macros for integers, and enumerators, even if nothing uses them: that may be the fault.
-fn defined_constants(program: &Program) -> impl Iterator<Item = (Constant, Span)> {
-    let sources = &program.sources;
-    let macros = sources.macros.iter().filter(|known| !known.takes_arguments).filter_map(|known| {
-        Some((&known.name, parse_integer(sources.text(known.body))?, known.definition))
-    });
-    let enumerators =
-        program.enumerators.iter().map(|known| (&known.name, known.value, known.span));
-    macros.chain(enumerators).map(|(name, value, span)| {
-        let expr = Writer::new(program, span).integer(value).expr;
-        let fragment = Fragment { text: name.clone(), level: Level::Primary, expr };
-        (
-            Constant {
-                fragment,
-                value: value as f64,
-                definition: Some(span),
-                is_unused: sources
-                    .macros
-                    .iter()
-                    .any(|known| known.name == *name && known.uses.is_empty())
-                    || (value != 0 && is_spelled_once(sources, name)),
-            },
-            span,
-        )
-    })
-}
-
-fn is_spelled_once(sources: &Sources, name: &str) -> bool {
-    let texts = sources.files.iter().filter(|file| file.kind == FileKind::User);
-    texts.flat_map(|file| words(&file.text)).filter(|word| *word == name).count() == 1
-}
-
-/// What another file declares is taken to be in a header. Compiling the patch has the last word.
-fn is_visible(declaration: Span, at: Span) -> bool {
-    declaration.file != at.file || declaration.start < at.start
-}
-
-fn distance(one: Span, other: Span) -> u32 {
-    if one.file == other.file { one.start.abs_diff(other.start) } else { u32::MAX }
-}
-
 /// Whether a value of one type is a likely slip for a value of the other.
 pub fn is_alike(one: &Type, other: &Type) -> bool {
     let is_character =
@@ -230,19 +103,15 @@ impl<'a> Scope<'a> {
             let local = &place.body.locals[id.0 as usize];
             writer.primary(&local.name, ExprKind::Local(id), local.ty.clone())
         });
-        let mut globals: Vec<_> = (0..).map(GlobalId).zip(&program.globals).collect();
-        globals.retain(|(_, global)| {
-            let is_shared = [GlobalKind::Variable, GlobalKind::StaticLocal(place.function)]
-                .contains(&global.kind);
-            let declarator = global.written.declarator;
-            is_shared && program.sources.is_user(declarator) && is_visible(declarator, place.span)
+        let mut globals: Vec<_> = stock.globals.iter().collect();
+        globals.retain(|(id, _)| {
+            let global = program.global(*id);
+            [GlobalKind::Variable, GlobalKind::StaticLocal(place.function)].contains(&global.kind)
+                && is_visible(global.written.declarator, place.span)
         });
-        globals.sort_by_cached_key(|(_, global)| {
-            let uses =
-                stock.spelled.iter().filter(|(_, expr, _)| place.text(expr.span) == global.name);
-            uses.map(|(_, expr, _)| distance(expr.span, place.span)).min().unwrap_or(u32::MAX)
-        });
-        let globals = globals.into_iter().map(|(id, global)| {
+        globals.sort_by_cached_key(|(_, uses)| nearest(uses, place.span));
+        let globals = globals.into_iter().map(|&(id, _)| {
+            let global = program.global(id);
             writer.primary(&global.name, ExprKind::Global(id), global.ty.clone())
         });
         let mut names = FxHashSet::default();
@@ -296,51 +165,31 @@ impl<'a> Scope<'a> {
         Some(())
     }
 
-    /// The program's own expressions that `is_wanted` picks and that can be read here, nearest first.
-    fn borrowed(&self, is_wanted: impl Fn(&Expr, Usage) -> bool) -> Vec<Fragment> {
-        let mut found: Vec<_> =
-            self.stock.spelled.iter().filter(|(_, expr, usage)| is_wanted(expr, *usage)).collect();
-        found.sort_by_key(|(function, expr, _)| {
-            (*function != self.place.function, distance(expr.span, self.place.span))
-        });
+    /// Those on the shelf that can be read here, nearest first.
+    fn borrowed(&self, shelf: &Shelf) -> Vec<Fragment> {
+        /// Further off, hardly any has its variables in scope.
+        const LOOKED_AT: usize = 150;
         let mut texts = FxHashSet::default();
-        let unseen = found.into_iter().filter(|(_, expr, _)| {
+        let near = shelf.near(self.place.function, self.place.span, LOOKED_AT).into_iter();
+        near.filter(|(_, expr)| {
             texts.insert(self.place.text(expr.span).split_whitespace().collect::<String>())
-        });
-        unseen
-            .filter_map(|(function, expr, _)| self.borrow(*function, expr))
-            .take(MAX_BORROWED)
-            .collect()
+        })
+        .filter_map(|(function, expr)| self.borrow(function, expr))
+        .take(MAX_BORROWED)
+        .collect()
     }
 
     /// The tree keeps no prototypes, so a function counts as declared once a file has named it.
     fn may_call(&self, id: FunctionId) -> bool {
-        let (place, sources) = (self.place, self.place.sources());
-        let function = place.program().function(id);
-        let others = (0..).map(FileId).zip(&sources.files);
-        let mut others =
-            others.filter(|(id, file)| *id != place.span.file && file.kind == FileKind::User);
-        let is_declared = !sources.is_user(function.span)
-            || place.around(place.body.block.span).0.contains(&function.name)
-            || place.text(place.body.block.span).contains(&function.name)
-            || others.any(|(_, file)| file.text.contains(&function.name));
+        let function = self.place.program().function(id);
+        let is_declared = !self.place.sources().is_user(function.span)
+            || self.stock.is_named_by(&function.name, self.place.body.block.span);
         is_declared && !self.callers.contains(&id)
-    }
-
-    fn is_pure(&self, expr: &Expr) -> bool {
-        !self.place.executable.roles.has_effects(expr)
     }
 
     /// Elements, members and calls without effects.
     pub fn lookups(&self) -> Vec<Fragment> {
-        let mut found = self.borrowed(|expr, _| {
-            let is_lookup = matches!(expr.kind, ExprKind::Load(_) | ExprKind::Call { .. })
-                || typing::is_lvalue(expr);
-            is_lookup
-                && expr.ty.is_scalar()
-                && !is_name(self.place.text(expr.span))
-                && self.is_pure(expr)
-        });
+        let mut found = self.borrowed(&self.stock.lookups);
         let roles = &self.place.executable.roles;
         let calls = self.new_calls(|id, body| {
             roles.is_pure(id) && (body.parameter_count == 0 || self.stock.is_unused(id))
@@ -370,19 +219,12 @@ impl<'a> Scope<'a> {
 
     /// Conditions that the program tests somewhere.
     pub fn conditions(&self) -> Vec<Fragment> {
-        self.borrowed(|expr, usage| {
-            (is_boolean(expr) || usage == Usage::Truth)
-                && constant_value(expr).is_none()
-                && self.is_pure(expr)
-        })
+        self.borrowed(&self.stock.conditions)
     }
 
     /// Assignments and calls that the program makes somewhere.
     pub fn effects(&self) -> Vec<Fragment> {
-        self.borrowed(|expr, usage| {
-            usage == Usage::Effect
-                && matches!(expr.kind, ExprKind::Assign { .. } | ExprKind::Call { .. })
-        })
+        self.borrowed(&self.stock.effects)
     }
 
     /// The statements of the place's function.

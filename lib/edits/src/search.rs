@@ -8,19 +8,18 @@ use std::collections::BinaryHeap;
 
 use bugassist_ir::component::ComponentId;
 use bugassist_project::{Subject, Verdict};
+use bugassist_trial::{Meter, price};
 use bugassist_vm::case::Case;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::edit::{Edit, Kind};
-use crate::scope::Stock;
 use crate::stage::{self, Stage};
-use crate::trials::{COMPILE_WORK, Results, Rules, Trials, Tried};
+use crate::stock::Stock;
+use crate::trials::{Results, Rules, Trials, Tried};
 use crate::version::{Step, Version};
 use crate::{Finding, Findings, Patch, Repaired};
 
-/// Jobs run in batches of a fixed size, so that the work limit cuts at the same job on any machine.
-const BATCH: usize = 16;
 /// The most edits, of one place or of several, that a repair is put together from.
 const MAX_STEPS: usize = 5;
 /// How often a stage starts again because a patch failed when it was compiled or model-checked.
@@ -31,58 +30,32 @@ const MAX_PARTIAL: usize = 12;
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Effort {
-    /// In steps of the interpreter.
-    work: u64,
+pub struct Plan {
+    /// In steps of the machine.
+    pub work: u64,
+    /// How many of the most suspicious places are edited.
+    pub places: usize,
     /// How many edited versions are searched.
-    versions: usize,
+    pub versions: usize,
     /// How many partial edits of a stage are built on.
-    width: usize,
+    pub width: usize,
     /// How many repairs to verify, from the stage that gives the first.
-    repairs: usize,
+    pub repairs: usize,
     /// How much dearer than the simplest such a repair may be.
-    slack: u32,
-    wants_alternatives: bool,
-    only_off_by_one: bool,
-}
-
-impl Effort {
-    /// For ranking: a repair at every place that has one as simple as the simplest.
-    pub const QUICK: Effort = Effort {
-        work: 2_000_000_000,
-        versions: 6,
-        width: 2,
-        repairs: 6,
-        slack: 8,
-        wants_alternatives: false,
-        only_off_by_one: false,
-    };
-    /// For repair: the one simplest, however long it takes to find.
-    pub const THOROUGH: Effort = Effort {
-        work: 12_000_000_000,
-        versions: 30,
-        width: 4,
-        repairs: 1,
-        slack: 0,
-        ..Effort::QUICK
-    };
-
-    /// Goes on after the first repair, through all stages.
-    pub fn with_alternatives(self) -> Effort {
-        Effort { repairs: 10, slack: 100, wants_alternatives: true, ..self }
-    }
-
-    pub fn only_off_by_one(self) -> Effort {
-        Effort { only_off_by_one: true, ..self }
-    }
+    pub slack: u32,
+    /// Go on after the first repair, through all stages.
+    pub wants_alternatives: bool,
+    pub only_off_by_one: bool,
 }
 
 /// Looks for edits at `places`, which come most suspicious first, and at the macros and declarations
 /// that they use. Once an edit has helped, further edits may go wherever a failing test does.
-pub fn try_edits(subject: &Subject, places: &[ComponentId], effort: Effort) -> Findings {
+pub fn try_edits(subject: &Subject, places: &[ComponentId], plan: Plan) -> Findings {
+    let stock = Stock::new(&subject.executable);
+    let places = &places[..places.len().min(plan.places)];
     let mut search = Search {
         subject,
-        effort,
+        plan,
         versions: Vec::new(),
         queue: BinaryHeap::new(),
         seen: FxHashSet::default(),
@@ -90,7 +63,8 @@ pub fn try_edits(subject: &Subject, places: &[ComponentId], effort: Effort) -> F
         counterexamples: Vec::new(),
         partial: Vec::new(),
         found: Findings::default(),
-        work: 0,
+        meter: Meter::new(&subject.budget, plan.work),
+        stock: &stock,
         built: 0,
     };
     if subject.failing().next().is_some() {
@@ -122,7 +96,7 @@ struct Branch<'s> {
 
 struct Search<'s> {
     subject: &'s Subject,
-    effort: Effort,
+    plan: Plan,
     versions: Vec<Branch<'s>>,
     queue: BinaryHeap<Reverse<(i32, usize, Stage)>>,
     /// The patches of all versions.
@@ -133,7 +107,8 @@ struct Search<'s> {
     /// Of the user's own program.
     partial: Vec<Tried>,
     found: Findings,
-    work: u64,
+    meter: Meter<'s>,
+    stock: &'s Stock<'s>,
     built: usize,
 }
 
@@ -167,12 +142,10 @@ impl<'s> Search<'s> {
         self.queue.push(Reverse((self.versions[index].doubt + rank(stage), index, stage)));
     }
 
-    fn is_spent(&self) -> bool {
-        self.work >= self.effort.work || self.subject.budget.is_over()
-    }
-
     fn run(&mut self) {
-        while let Some(Reverse((_, index, stage))) = self.queue.pop().filter(|_| !self.is_spent()) {
+        while let Some(Reverse((_, index, stage))) =
+            self.queue.pop().filter(|_| !self.meter.is_spent())
+        {
             let Some(mut version) = self.take(index) else { continue };
             let partial = self.explore(&mut version, stage);
             if version.is_original() {
@@ -184,15 +157,12 @@ impl<'s> Search<'s> {
             }
             self.versions[index].state = State::Built(version);
             if is_repaired {
-                if !self.effort.wants_alternatives
-                    || self.found.repairs.len() >= self.effort.repairs
-                {
+                if !self.plan.wants_alternatives || self.found.repairs.len() >= self.plan.repairs {
                     return;
                 }
                 self.queue.clear();
             }
-            let last =
-                if self.effort.only_off_by_one { Stage::Operators } else { Stage::LargerCode };
+            let last = if self.plan.only_off_by_one { Stage::Operators } else { Stage::LargerCode };
             stage
                 .next()
                 .into_iter()
@@ -203,11 +173,10 @@ impl<'s> Search<'s> {
 
     /// A fault can make every run short, and then the repaired program looks like an endless one.
     fn retry_with_patience(&mut self, places: &[ComponentId]) {
-        const WORK: u64 = 400_000_000;
         if self.found.repairs.is_empty()
             && let Some(mut version) = Version::patient(self.subject, places)
         {
-            self.effort.work = self.work + WORK;
+            self.meter.allow(self.plan.work / 5);
             self.explore(&mut version, Stage::Operators);
         }
     }
@@ -216,13 +185,16 @@ impl<'s> Search<'s> {
     fn take(&mut self, index: usize) -> Option<Box<Version<'s>>> {
         match std::mem::replace(&mut self.versions[index].state, State::Invalid) {
             State::Built(version) => Some(version),
-            State::Planned(..) if self.built == self.effort.versions => None,
+            State::Planned(..) if self.built == self.plan.versions => None,
             State::Planned(parent, edit) => {
                 self.built += 1;
                 let State::Built(parent) = &self.versions[parent].state else { return None };
-                let version = parent.with(&edit)?;
-                self.work +=
-                    COMPILE_WORK + version.tests.iter().map(|test| test.outcome.steps).sum::<u64>();
+                let mut version = parent.with(&edit)?;
+                version.places.truncate(self.plan.places);
+                self.meter.spend(
+                    price::compiling(&self.subject.executable)
+                        + version.tests.iter().map(|test| test.outcome.steps).sum::<u64>(),
+                );
                 Some(Box::new(version))
             }
             State::Invalid => None,
@@ -234,7 +206,7 @@ impl<'s> Search<'s> {
         let helpful = partial
             .into_iter()
             .filter(|tried| tried.score.fixed > tried.score.broken || tried.score.broken == 0);
-        for (order, tried) in helpful.take(self.effort.width).enumerate() {
+        for (order, tried) in helpful.take(self.plan.width).enumerate() {
             if steps + 1 < MAX_STEPS
                 && version.patch_with(&tried.edit).is_some_and(|patch| self.seen.insert(patch))
             {
@@ -265,7 +237,7 @@ impl<'s> Search<'s> {
                 }
             }
             passing.sort_by_key(|edit| edit.cost);
-            if self.verify(version, passing) || self.is_spent() {
+            if self.verify(version, passing) || self.meter.is_spent() {
                 break;
             }
         }
@@ -274,39 +246,31 @@ impl<'s> Search<'s> {
     }
 
     fn run_jobs(&mut self, version: &Version, stage: Stage) -> Vec<Results> {
-        let stock = Stock::new(version.executable());
-        let jobs = stage::jobs(stage, version, &stock);
+        let own = (!version.is_original()).then(|| Stock::new(version.executable()));
+        let jobs = stage::jobs(stage, version, own.as_ref().unwrap_or(self.stock));
         // No stage may use up what the later ones need, and no job what the others do.
-        let share = (self.effort.work - self.work.min(self.effort.work))
-            / if version.is_original() { 2 } else { 4 };
+        let later = std::iter::successors(stage.next(), |stage| stage.next()).count() as u64;
+        let share = self.meter.left() / (later.clamp(2, 3) + u64::from(!version.is_original()));
         let mut rules = Rules::new(version, &self.settled);
-        rules.wanted = if self.effort.wants_alternatives { 3 } else { 1 };
-        (rules.only_off_by_one, rules.allowance) = (self.effort.only_off_by_one, share / 8);
-        let (mut all, mut spent) = (Vec::new(), 0);
-        for batch in jobs.chunks(BATCH) {
-            let results: Vec<Results> = batch
-                .par_iter()
-                .with_max_len(1)
-                .map(|job| {
-                    let mut trials = Trials::new(&rules, &job.components);
-                    if trials.wants(0) {
-                        (job.run)(&mut trials);
-                    }
-                    trials.finish()
-                })
-                .collect();
-            spent += results.iter().map(|results| results.work).sum::<u64>();
+        rules.wanted = if self.plan.wants_alternatives { 3 } else { 1 };
+        (rules.only_off_by_one, rules.allowance) = (self.plan.only_off_by_one, share / 8);
+        let (mut all, mut meter) = (Vec::new(), Meter::new(&self.subject.budget, share));
+        for batch in jobs.chunks(Meter::BATCH) {
+            let results = meter.map(batch, |job| {
+                let mut trials = Trials::new(&rules, &job.components);
+                if trials.wants(0) {
+                    (job.run)(&mut trials);
+                }
+                trials.finish()
+            });
             if let Some(least) =
                 results.iter().flat_map(|results| &results.passing).map(|edit| edit.cost).min()
             {
-                rules.max_cost = rules.max_cost.min(least + self.effort.slack);
+                rules.max_cost = rules.max_cost.min(least + self.plan.slack);
             }
             all.extend(results);
-            if spent >= share {
-                break;
-            }
         }
-        self.work += spent;
+        self.meter.spend(meter.spent());
         all
     }
 
@@ -315,7 +279,7 @@ impl<'s> Search<'s> {
         let original = &self.subject.executable.program.sources;
         let (known, mut is_settled) = (self.found.repairs.len(), true);
         for edit in passing {
-            if self.found.repairs.len() >= self.effort.repairs {
+            if self.found.repairs.len() >= self.plan.repairs {
                 break;
             }
             let Some(patch) =
@@ -323,7 +287,7 @@ impl<'s> Search<'s> {
             else {
                 continue;
             };
-            self.work += COMPILE_WORK;
+            self.meter.spend(price::compiling(&self.subject.executable));
             match self.subject.verify(&patch.overlay(original)) {
                 Verdict::Passes { bound } => {
                     let steps = version.steps_with(&edit, &patch);
@@ -385,7 +349,7 @@ impl<'s> Search<'s> {
         self.partial.retain(|tried| {
             tried.edit.parts.iter().filter(|part| spans.insert(part.span)).count() > 0
         });
-        let has_all_it_wants = self.effort.repairs == 1 && !findings.is_empty();
+        let has_all_it_wants = self.plan.repairs == 1 && !findings.is_empty();
         self.partial.truncate(if has_all_it_wants { 0 } else { MAX_PARTIAL });
         findings.extend(self.partial_findings());
         spans.clear();

@@ -7,12 +7,13 @@ use bugassist_c::tree::{Body, Statement, StatementKind, Written};
 use bugassist_c::types::Type;
 use bugassist_ir::component::{ComponentId, ComponentKind};
 use bugassist_vm::outcome::FaultKind;
-use rustc_hash::FxHashMap;
+use rayon::prelude::*;
 
 use crate::edit::Edit;
 use crate::place::{Place, statements, user_functions};
 use crate::propose::{self, cases, declarations, formats, operands, operators};
-use crate::scope::{Scope, Stock};
+use crate::scope::Scope;
+use crate::stock::Stock;
 use crate::trials::Trials;
 use crate::version::Version;
 use crate::{output, synthesize, tune};
@@ -49,10 +50,7 @@ fn job<'a>(components: Vec<ComponentId>, run: impl Fn(&mut Trials) + Sync + 'a) 
 const MAX_FAMILY: usize = 8;
 
 pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec<Job<'a>> {
-    let by_component: FxHashMap<_, _> =
-        stock.places.iter().map(|place| (place.component, place)).collect();
-    let places: Vec<&Place> =
-        version.places.iter().filter_map(|id| by_component.get(id).copied()).collect();
+    let places: Vec<&Place> = version.places.iter().filter_map(|&id| stock.place(id)).collect();
     let is_varied = version.is_varied();
     let at_place = |&place: &&'a Place<'a>| {
         job(vec![place.component], move |trials| edit_place(stage, trials, stock, place, is_varied))
@@ -67,12 +65,12 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
         }
         Stage::Operators => {
             jobs.extend(numbers(version, stock, &places, false));
-            jobs.extend(families(places.iter().flat_map(|place| operators::propose(place))));
+            jobs.extend(families(&places, operators::propose));
         }
         Stage::Operands => {
             jobs.extend(numbers(version, stock, &places, true));
-            let replaced = |place| operands::replace(&Scope::new(stock, place), is_varied);
-            jobs.extend(families(places.iter().copied().flat_map(replaced)));
+            let replaced = |place: &Place| operands::replace(&Scope::new(stock, place), is_varied);
+            jobs.extend(families(&places, replaced));
             jobs.extend(types(version, stock, &places));
         }
         Stage::MissingCode | Stage::LargerCode => {}
@@ -150,18 +148,16 @@ fn numbers<'a>(
 ) -> Vec<Job<'a>> {
     let executable = version.executable();
     let program = &executable.program;
-    let mut jobs = Vec::new();
-    for definition in
-        program.sources.macros.iter().filter(|definition| may_redefine(version, definition))
-    {
-        let user = |span: &Span| {
-            stock.places.iter().find(|place| place.span.contains(*span) && !place.roots.is_empty())
-        };
-        let users: Option<Vec<_>> =
-            definition.uses.iter().map(|span| Some(user(span)?.component)).collect();
-        let is_suspect =
-            |users: &Vec<_>| places.iter().any(|place| users.contains(&place.component));
-        if users.as_ref().is_none_or(is_suspect) {
+    let (mut jobs, mut sizes_left) = (Vec::new(), 8);
+    for definition in program.sources.macros.iter().filter(|known| !known.takes_arguments) {
+        let user = |&span: &Span| Some(stock.spelled_at(span)?.0.component);
+        let users: Option<Vec<_>> = definition.uses.iter().map(user).collect();
+        let is_used_here =
+            |place: &&Place| definition.uses.iter().any(|&span| place.span.contains(span));
+        // A size is in no statement. Each try at one costs a compilation, so only a few are afforded.
+        let is_wanted = places.iter().any(is_used_here) || (users.is_none() && sizes_left > 0);
+        if is_wanted && may_redefine(version, definition) {
+            sizes_left -= i32::from(users.is_none());
             jobs.push(job(users.unwrap_or_default(), move |trials| {
                 tune::macro_value(trials, stock, definition, is_wide)
             }));
@@ -202,14 +198,15 @@ fn may_redefine(version: &Version, definition: &Macro) -> bool {
             statements(&body.block).into_iter().any(|it| specifies(body, it, span))
         })
     };
-    !definition.takes_arguments
-        && !definition.uses.is_empty()
+    !definition.uses.is_empty()
         && !version.is_trusted(definition.definition)
         && !definition.uses.iter().any(|&span| version.is_trusted(span) || is_specified(span))
 }
 
 /// Undoes one mistake everywhere that it could have been made.
-fn families<'a>(edits: impl Iterator<Item = Edit>) -> Vec<Job<'a>> {
+fn families<'a>(places: &[&Place], propose: impl Fn(&Place) -> Vec<Edit> + Sync) -> Vec<Job<'a>> {
+    let related = |place: &&Place| propose(place).into_iter().filter(|edit| edit.family.is_some());
+    let edits: Vec<Edit> = places.par_iter().flat_map_iter(related).collect();
     let mut families = BTreeMap::<String, Vec<Edit>>::new();
     for edit in edits {
         if let Some(family) = edit.family.clone() {

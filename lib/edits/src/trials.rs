@@ -4,14 +4,15 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use bugassist_ir::component::ComponentId;
-use bugassist_ir::{Executable, Image};
 use bugassist_project::Test;
+use bugassist_trial::{Meter, Recordings, Runner, Variant, price, spread};
 use bugassist_vm::outcome::{FaultKind, Outcome};
-use bugassist_vm::{Machine, Mode, Unwatched, Watch};
+use bugassist_vm::{Mode, Unwatched, Watch};
 use rustc_hash::FxHashSet;
 
 use crate::change::Change;
 use crate::edit::{Edit, Kind};
+use crate::schema::Schemata;
 use crate::score::{MAX_BROKEN, Score, Tally, gain};
 use crate::version::{Version, reaches};
 use crate::{Patch, change};
@@ -23,11 +24,6 @@ const FAILING_SAMPLE: usize = 10;
 const PASSING_SAMPLE: usize = 20;
 /// The passing tests that a partial edit must get past during the search to count as harmless.
 const HARMLESS_SAMPLE: usize = 150;
-
-// Work is counted in the interpreter's steps. These stand for what takes time outside it.
-const RUN_WORK: u64 = 500;
-const GENERATE_WORK: u64 = 20_000;
-pub const COMPILE_WORK: u64 = 4_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Tried {
@@ -43,7 +39,6 @@ pub struct Results {
     /// The best of the others, if any helps.
     pub partial: Option<Tried>,
     pub tried: BTreeMap<Kind, usize>,
-    pub work: u64,
 }
 
 /// What all jobs of a round share.
@@ -60,6 +55,8 @@ pub struct Rules<'a> {
     pub max_cost: u32,
     /// No edit may do away with a call of one of these.
     kept_calls: Vec<&'a str>,
+    /// Of the failing tests that every edit meets first.
+    recordings: Recordings<'a>,
     failing: Vec<&'a Test>,
     passing: Vec<&'a Test>,
 }
@@ -78,36 +75,23 @@ impl<'a> Rules<'a> {
             allowance,
             max_cost,
             kept_calls: version.kept_calls(),
+            recordings: Recordings::new(version.executable(), failing.iter().copied().take(SCREEN)),
             failing,
             passing,
         }
     }
 }
 
-/// An edited program, ready to run.
-pub struct Variant {
-    compiled: Option<Executable>,
-    image: Image,
-}
-
 pub struct Trials<'a> {
     pub version: &'a Version<'a>,
     rules: &'a Rules<'a>,
-    machine: Machine,
+    runner: Runner<'a>,
     /// The tests that reach the place. Any first few are a fair sample.
     failing: Vec<&'a Test>,
     /// The one that last refuted an edit comes first.
     passing: Vec<&'a Test>,
     failing_count: usize,
     results: Results,
-}
-
-/// The shortest first, then the others in an order that takes from all over the suite.
-fn spread(mut tests: Vec<&Test>) -> Vec<&Test> {
-    tests.sort_by_key(|test| test.outcome.steps);
-    let mut order: Vec<usize> = (0..tests.len()).collect();
-    order.sort_by_key(|index| index.reverse_bits());
-    order.into_iter().map(|index| tests[index]).collect()
 }
 
 impl<'a> Trials<'a> {
@@ -122,7 +106,7 @@ impl<'a> Trials<'a> {
         Trials {
             version,
             rules,
-            machine: Machine::default(),
+            runner: Runner::new(Meter::new(&version.subject.budget, rules.allowance)),
             failing: rules.failing.iter().copied().filter(is_reached).collect(),
             passing: rules.passing.iter().copied().filter(is_reached).collect(),
             failing_count: rules.failing.len(),
@@ -130,8 +114,9 @@ impl<'a> Trials<'a> {
         }
     }
 
-    pub fn finish(self) -> Results {
-        self.results
+    /// With what they have cost.
+    pub fn finish(self) -> (Results, u64) {
+        (self.results, self.runner.meter.spent())
     }
 
     pub fn failing(&self) -> &[&'a Test] {
@@ -148,7 +133,7 @@ impl<'a> Trials<'a> {
     }
 
     pub fn spend(&mut self, work: u64) {
-        self.results.work += work;
+        self.runner.meter.spend(work);
     }
 
     /// Whether an edit of this cost is still worth trying.
@@ -157,23 +142,23 @@ impl<'a> Trials<'a> {
         !self.failing.is_empty()
             && cost <= self.rules.max_cost
             && as_simple < self.rules.wanted
-            && self.results.work < self.rules.allowance
-            && !self.version.subject.budget.is_over()
+            && !self.runner.meter.is_spent()
     }
 
     pub fn variant(&mut self, edit: &Edit) -> Option<Variant> {
         let Some(changes) = &edit.changes else {
-            self.spend(COMPILE_WORK);
+            self.spend(price::compiling(self.version.executable()));
             let compiled = self.version.build(&self.version.patch_with(edit)?)?;
-            return Some(Variant { image: compiled.plain.clone(), compiled: Some(compiled) });
+            return Some(Variant::compiled(compiled));
         };
         self.probed(changes)
     }
 
     /// The program with changes that no text need spell.
     pub fn probed(&mut self, changes: &[Change]) -> Option<Variant> {
-        self.spend(GENERATE_WORK);
-        Some(Variant { compiled: None, image: change::image(self.version.executable(), changes)? })
+        let (variant, work) = change::variant(self.version.executable(), changes, None)?;
+        self.spend(work);
+        Some(variant)
     }
 
     pub fn run_with(
@@ -183,10 +168,7 @@ impl<'a> Trials<'a> {
         mode: Mode,
         watch: &mut dyn Watch,
     ) -> Outcome {
-        let executable = variant.compiled.as_ref().unwrap_or(self.version.executable());
-        let outcome = self.machine.run(executable, &variant.image, &test.case, mode, watch);
-        self.spend(outcome.steps + RUN_WORK);
-        outcome
+        self.runner.watch(&self.rules.recordings, variant, test, mode, watch)
     }
 
     /// All that the version itself prints, past its first wrong byte too.
@@ -199,11 +181,11 @@ impl<'a> Trials<'a> {
 
     /// What the last run printed.
     pub fn output(&self) -> &[u8] {
-        self.machine.output()
+        self.runner.output()
     }
 
     pub fn run(&mut self, variant: &Variant, test: &Test) -> Outcome {
-        self.run_with(variant, test, Mode::trial(test.step_limit), &mut Unwatched)
+        self.runner.verdict(&self.rules.recordings, variant, test)
     }
 
     pub fn first_still_failing(&mut self, variant: &Variant) -> Option<&'a Test> {
@@ -247,38 +229,54 @@ impl<'a> Trials<'a> {
     pub fn consider_all(&mut self, mut edits: Vec<Edit>) {
         edits.sort_by_key(|edit| edit.cost);
         let mut seen = FxHashSet::default();
-        for edit in edits {
-            if self.wants(edit.cost) && seen.insert(edit.replacements.clone()) {
-                self.consider(edit);
+        self.spend(price::PROPOSAL * edits.len() as u64);
+        edits.retain(|edit| {
+            edit.cost <= self.rules.max_cost
+                && self.is_allowed(edit)
+                && seen.insert(edit.replacements.clone())
+        });
+        let mut schemata = Schemata::new(self.version.executable(), &edits);
+        for (index, edit) in edits.into_iter().enumerate() {
+            if !self.wants(edit.cost) {
+                break;
+            }
+            let shared = schemata.variant(index).inspect(|&(_, work)| self.spend(work));
+            if let Some(variant) =
+                shared.map(|(variant, _)| variant).or_else(|| self.variant(&edit))
+            {
+                self.judge(edit, &variant);
             }
         }
     }
 
+    fn is_allowed(&self, edit: &Edit) -> bool {
+        let sources = &self.version.executable().program.sources;
+        (!self.rules.only_off_by_one || edit.parts.iter().all(|part| part.kind == Kind::OffByOne))
+            && !self.rules.kept_calls.iter().any(|name| edit.drops(sources, name))
+    }
+
     /// Keeps `edit` if it passes or is the best so far. Gives a test that it fails, if one was seen.
     pub fn consider(&mut self, edit: Edit) -> Option<&'a Test> {
-        if self.rules.only_off_by_one && edit.parts.iter().any(|part| part.kind != Kind::OffByOne) {
-            return None;
-        }
-        let sources = &self.version.executable().program.sources;
-        if self.rules.kept_calls.iter().any(|name| edit.drops(sources, name)) {
-            return None;
-        }
-        let variant = self.variant(&edit)?;
+        let variant = self.is_allowed(&edit).then(|| self.variant(&edit))??;
+        self.judge(edit, &variant)
+    }
+
+    fn judge(&mut self, edit: Edit, variant: &Variant) -> Option<&'a Test> {
         *self.results.tried.entry(edit.kind()).or_default() += 1;
         let mut tally = self.tally(&edit);
-        self.measure(&variant, &edit, &mut tally);
+        self.measure(variant, &edit, &mut tally);
         let score = tally.score();
         if score.fixed == self.failing_count && score.broken == 0 {
             let is_new = self
                 .version
                 .patch_with(&edit)
                 .is_some_and(|patch| !self.rules.settled.contains(&patch));
-            if is_new && !self.reads_unset_memory(&variant) {
+            if is_new && !self.reads_unset_memory(variant) {
                 self.results.passing.push(edit);
             }
         } else if tally.is_finished
             && score.merit > self.best_merit()
-            && !self.reads_unset_memory(&variant)
+            && !self.reads_unset_memory(variant)
         {
             self.results.partial = Some(Tried { edit, score });
         }
@@ -309,14 +307,16 @@ impl<'a> Trials<'a> {
         for index in tally.failing_run..up_to.min(self.failing.len()) {
             let test = self.failing[index];
             // Only a full run says which assertion fails.
-            let is_trial =
-                test.outcome.kind() != Some(FaultKind::Assertion) || variant.compiled.is_some();
-            let outcome = self.run_with(
-                variant,
-                test,
-                Mode { max_steps: test.step_limit, is_trial },
-                &mut Unwatched,
-            );
+            let mut outcome = self.run(variant, test);
+            let is_assertion = |outcome: &Outcome| outcome.kind() == Some(FaultKind::Assertion);
+            // One that fails no later than before has not come to a later one.
+            if is_assertion(&test.outcome)
+                && is_assertion(&outcome)
+                && !variant.is_compiled()
+                && outcome.steps > test.outcome.steps
+            {
+                outcome = self.runner.in_full(&self.rules.recordings, variant, test);
+            }
             tally.is_endless |=
                 outcome.kind().is_some_and(FaultKind::is_runaway) && !test.is_runaway();
             tally.failing_run += 1;
@@ -369,8 +369,7 @@ impl<'a> Trials<'a> {
         let sample =
             [&self.failing, &self.passing].map(|tests| tests[..tests.len().min(4)].to_vec());
         sample.concat().into_iter().any(|test| {
-            let mode = Mode { max_steps: test.step_limit, is_trial: false };
-            let outcome = self.run_with(variant, test, mode, &mut Unwatched);
+            let outcome = self.runner.in_full(&self.rules.recordings, variant, test);
             outcome.passed() && outcome.warnings.len() > test.outcome.warnings.len()
         })
     }

@@ -1,59 +1,65 @@
 //! Turns an edit into a witness: what the edited code computes at the original's sites.
 
-use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, SiteId};
-use bugassist_project::Subject;
-use bugassist_vm::case::Case;
+use bugassist_ir::{Executable, Image};
+use bugassist_project::{Subject, Test};
 use bugassist_vm::witness::{Replay, Witness};
 use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
 use crate::Finding;
 use crate::change::{self, Change};
 
-/// The values with which the finding's component makes `case` pass, already replayed once. `None`
-/// if the edit does not pass `case`, or does more than its component is free to do.
-pub fn witness(subject: &Subject, finding: &Finding, case: &Case) -> Option<Witness> {
-    let executable = &subject.executable;
-    let component = finding.component.filter(|_| !finding.changes.is_empty())?;
-    let mut image = executable.watching([component]);
-    for (function, body) in change::bodies(&executable.program, &finding.changes)? {
-        if !executable.replace_watched_body(&mut image, function, &body) {
-            return None;
-        }
-    }
-    for change in &finding.changes {
-        if let Change::Initial(cell, bits) = change {
-            image.set_initial(cell, *bits);
-        }
-    }
-    let known = subject.tests.iter().find(|test| test.case.name == case.name);
-    let mode = Mode::trial(match known {
-        Some(test) if finding.repair.is_some() => 4 * test.patient_limit(executable),
-        Some(test) => 4 * test.step_limit,
-        None => executable.settings.limits.steps,
-    });
-    let mut machine = Machine::default();
-    let unchanged = Witness::unchanged(&[component]);
-    let mut recorder =
-        Recorder { replay: Replay::new(executable, &unchanged), found: unchanged.clone() };
-    if !machine.run(executable, &image, case, mode, &mut recorder).passed() {
-        return None;
-    }
-    differing(executable, &recorder.found, case, mode, &mut machine)
+/// A finding's edit, with code that reports at the original's sites.
+pub struct Witnesses<'a> {
+    executable: &'a Executable,
+    component: ComponentId,
+    edited: Image,
+    original: Image,
+    is_repair: bool,
 }
 
-/// Replays `all` on the original, and keeps the choices that change something.
-fn differing(
-    executable: &Executable,
-    all: &Witness,
-    case: &Case,
-    mode: Mode,
-    machine: &mut Machine,
-) -> Option<Witness> {
-    let image = executable.watching(all.relaxed.iter().copied());
-    let mut recorder =
-        Recorder { replay: Replay::new(executable, all), found: Witness::unchanged(&all.relaxed) };
-    machine.run(executable, &image, case, mode, &mut recorder).passed().then_some(recorder.found)
+impl<'a> Witnesses<'a> {
+    /// `None` if the edit does more than its component is free to do.
+    pub fn of(subject: &'a Subject, finding: &Finding) -> Option<Witnesses<'a>> {
+        let executable = &subject.executable;
+        let component = finding.component.filter(|_| !finding.changes.is_empty())?;
+        let original = executable.watching([component]);
+        let mut edited = original.clone();
+        for (function, body) in change::bodies(&executable.program, &finding.changes)? {
+            executable.replace_watched_body(&mut edited, function, &body).then_some(())?;
+        }
+        for change in &finding.changes {
+            if let Change::Initial(cell, bits) = change {
+                edited.set_initial(cell, *bits);
+            }
+        }
+        Some(Witnesses {
+            executable,
+            component,
+            edited,
+            original,
+            is_repair: finding.repair.is_some(),
+        })
+    }
+
+    /// The values with which the component makes `test` pass, already replayed once.
+    pub fn on(&self, test: &Test) -> Option<Witness> {
+        let all = self.record(&self.edited, &Witness::unchanged(&[self.component]), test)?;
+        self.record(&self.original, &all, test)
+    }
+
+    fn record(&self, image: &Image, played: &Witness, test: &Test) -> Option<Witness> {
+        let executable = self.executable;
+        let steps = if self.is_repair { test.patient_limit(executable) } else { test.step_limit };
+        let mut recorder = Recorder {
+            replay: Replay::new(executable, played),
+            found: Witness::unchanged(&played.relaxed),
+        };
+        let outcome = Machine::borrow(|machine| {
+            machine.run(executable, image, &test.case, Mode::trial(4 * steps), &mut recorder)
+        });
+        outcome.passed().then_some(recorder.found)
+    }
 }
 
 /// Notes every value where the replayed witness chooses none, and each choice that makes a difference.

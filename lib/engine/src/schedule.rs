@@ -1,27 +1,23 @@
-//! The plan of the search: which questions are asked, in which order, and what each may cost.
-
-use std::collections::BTreeSet;
+//! The whole search: which questions are asked, and in which order. The cheap ones come first, and
+//! each step works from the most suspicious line down until its allowance is spent.
 
 use bugassist_cli::{Failure, say};
-use bugassist_diagnose::query::{Effort, Goal, failing_tests};
-use bugassist_diagnose::reach::ochiai;
+use bugassist_diagnose::query::{Goal, failing_tests};
 use bugassist_diagnose::units::{self, Unit};
 use bugassist_diagnose::{counted, report, stats};
-use bugassist_edits::{Finding, places_by_coverage, try_edits};
+use bugassist_edits::{Finding, Findings, Plan, places_by_coverage, try_edits};
 use bugassist_formats::report::Report;
+use bugassist_ir::component::ComponentId;
 use bugassist_maxsat::Solver;
 use bugassist_project::{Reduction, Subject, Test};
 
+use crate::clues::Clues;
+use crate::dossier::{self, Known, Rank};
 use crate::progress::Progress;
-use crate::rank::{self, Rank};
-use crate::several::{self, Allowance, Found, Search};
-use crate::single::{self, Care, Standing};
-
-/// In steps.
-const LONG_RUN: u64 = 2_000_000;
-/// Fewer tests than this are passed by too many wrong repairs.
-const TELLING_SUITE: usize = 5;
-const DEFAULT_MAX_FAULTS: usize = 3;
+use crate::several::{self, Combiner, Found};
+use crate::single::Singles;
+use crate::standing::Standing;
+use crate::tuning;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -56,9 +52,10 @@ pub fn search(subject: &Subject, settings: &Settings) -> (Report, Option<Failure
 
     let mut failure = None;
     for group in tests.chunks(if subject.is_one_by_one { 1 } else { tests.len() }) {
-        let goals: Vec<Goal> = group.iter().map(|test| Goal::new(subject, test)).collect();
-        failure = failure.or(Plan { subject, settings, goals: &goals, progress: &progress }
-            .follow(&units, &mut report));
+        let goals = Goal::each(subject, group, tuning::SCREENING_GOALS);
+        let schedule =
+            Schedule { subject, settings, goals: &goals, units: &units, progress: &progress };
+        failure = failure.or(schedule.follow(&mut report));
     }
     if subject.budget.is_over() {
         report.complete = false;
@@ -76,48 +73,156 @@ pub fn search(subject: &Subject, settings: &Settings) -> (Report, Option<Failure
     (report, failure)
 }
 
-struct Plan<'a, 'b> {
+/// Which repairs to look for.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Wanted {
+    pub alternatives: bool,
+    pub only_off_by_one: bool,
+}
+
+/// Edits `places` in their order or, with none given, whatever the failing tests run.
+pub fn repair(subject: &Subject, places: Option<Vec<ComponentId>>, wanted: Wanted) -> Findings {
+    let places = places.unwrap_or_else(|| {
+        let by_coverage = places_by_coverage(subject);
+        // Where every place gets its turn, their order is not worth any probes.
+        if by_coverage.len() <= tuning::EDITS_TO_RANK.places {
+            return by_coverage;
+        }
+        let (tests, units) = (failing_tests(subject), units::whole_units(subject));
+        let (goals, progress) =
+            (Goal::each(subject, &tests, tuning::SCREENING_GOALS), Progress::new(false));
+        let clues = Clues::of(subject, &goals, &units);
+        let mut singles = Singles::new(subject, &goals, &clues, &progress);
+        singles.probe();
+        singles.places()
+    });
+    let plan = if wanted.alternatives { tuning::EDITS_TO_COMPARE } else { tuning::EDITS_TO_REPAIR };
+    try_edits(subject, &places, Plan { only_off_by_one: wanted.only_off_by_one, ..plan })
+}
+
+struct Schedule<'a, 'b> {
     subject: &'a Subject,
     settings: &'b Settings,
     goals: &'b [Goal<'a>],
+    units: &'a [Unit],
     progress: &'b Progress,
 }
 
-impl<'a> Plan<'a, '_> {
-    fn follow(&self, units: &'a [Unit], report: &mut Report) -> Option<Failure> {
-        let Plan { subject, goals, progress, .. } = *self;
+impl<'a> Schedule<'a, '_> {
+    fn follow(&self, report: &mut Report) -> Option<Failure> {
+        let Schedule { subject, settings, goals, units, progress } = *self;
+        progress.phase("comparing the tests", 1);
+        let clues = Clues::of(subject, goals, units);
+
         let mut found = Found { is_too_large: true, ..Found::default() };
-        if !self.settings.solver.is_builtin() || !subject.uses(Reduction::Narrowing) {
-            found = self.whole_formula(units);
+        if !settings.solver.is_builtin() || !subject.uses(Reduction::Narrowing) {
+            found = self.whole_formula();
         }
         let is_narrowed = found.is_too_large && subject.uses(Reduction::Narrowing);
-        let mut singles = if is_narrowed { self.candidates(units) } else { Vec::new() };
-        // On a very long run time may be up before the end, and edits tell the most for their cost.
-        let early = (goals[0].test.outcome.steps.min(goals[0].test.step_limit) > LONG_RUN)
-            .then(|| self.try_edits(&singles));
-        single::adopt_edits(subject, goals, &mut singles, early.as_deref().unwrap_or_default());
-        single::screen(subject, goals, &mut singles, progress);
-        let findings = early.unwrap_or_else(|| {
-            let findings = self.try_edits(&singles);
-            single::adopt_edits(subject, goals, &mut singles, &findings);
-            findings
-        });
-        let is_repaired = findings.iter().any(|finding| finding.repair.is_some());
-        if is_narrowed {
-            let care = match self.settings.is_hasty {
-                true => Care::Hasty,
-                false if is_repaired && subject.tests.len() >= TELLING_SUITE => Care::Brief,
-                false => Care::Full,
-            };
-            single::prove(subject, goals, &mut singles, care, progress);
-            if self.settings.rank == Rank::Frequency {
-                single::count_cures(subject, goals, &mut singles, progress);
-            }
-            found = self.combine(units, &singles, is_repaired);
-        }
 
-        let mut limits: Vec<String> = found.limit.into_iter().collect();
-        let standings: Vec<Standing> = singles.into_iter().chain(found.sets).collect();
+        let mut singles = Singles::new(subject, goals, &clues, progress);
+        if is_narrowed {
+            singles.probe();
+        }
+        let findings = self.try_edits(&singles);
+        let mut standings = Vec::new();
+        if is_narrowed {
+            let is_repaired = findings.iter().any(|finding| finding.repair.is_some());
+            let has_suite = subject.tests.len() >= tuning::TELLING_SUITE;
+            singles.adopt(&findings);
+            singles.prove(match (settings.is_hasty, has_suite, is_repaired) {
+                (true, ..) | (_, true, true) => tuning::BRIEF_PROOF,
+                (_, true, false) => tuning::SUITE_PROOF,
+                (_, false, _) => tuning::FULL_PROOF,
+            });
+            if settings.rank == Rank::Frequency {
+                singles.count_cures();
+            }
+            standings = singles.into_standings();
+            found = self.combine(&standings, is_repaired);
+        }
+        standings.extend(found.sets);
+
+        progress.phase("ranking", 1);
+        self.note_limits(&standings, found.limit, report);
+        self.list_diagnoses(&standings, report);
+        let known = Known {
+            subject,
+            goals,
+            units,
+            clues: &clues,
+            standings: &standings,
+            findings: &findings,
+        };
+        report.suspects.extend(dossier::suspects(&known, settings.rank));
+        found.failure
+    }
+
+    fn try_edits(&self, singles: &Singles) -> Vec<Finding> {
+        let subject = self.subject;
+        // One edit seldom cures failures that have nothing to do with each other.
+        if !subject.uses(Reduction::Edits) || self.goals.len() < subject.counts().failed {
+            return Vec::new();
+        }
+        self.progress.phase("trying edits", 1);
+        try_edits(subject, &singles.places(), tuning::EDITS_TO_RANK).findings
+    }
+
+    fn whole_formula(&self) -> Found<'a> {
+        let Schedule { subject, goals, units, .. } = *self;
+        let mut limits = tuning::WHOLE_FORMULA;
+        if !subject.uses(Reduction::Narrowing) {
+            limits.clauses = subject.config.clause_limit();
+        }
+        let max_faults = subject.config.max_faults;
+        Combiner::new(subject, goals, units.iter().collect(), &self.settings.solver, limits).run(
+            max_faults.unwrap_or(tuning::MAX_FAULTS),
+            max_faults.is_none(),
+            self.progress,
+        )
+    }
+
+    /// Sets of several units. A unit that is a diagnosis by itself is in none, and so stays constant.
+    fn combine(&self, singles: &[Standing<'a>], is_repaired: bool) -> Found<'a> {
+        let Schedule { subject, goals, units, .. } = *self;
+        let max_faults = subject.config.max_faults;
+        let has_single = singles.iter().any(Standing::is_diagnosis);
+        let standing = singles.iter().filter(|single| single.refutation.is_none());
+        let standing: rustc_hash::FxHashSet<_> =
+            standing.map(|single| std::ptr::from_ref(single.units[0])).collect();
+        let rest: Vec<&Unit> =
+            units.iter().filter(|&unit| !standing.contains(&std::ptr::from_ref(unit))).collect();
+        if max_faults == Some(1) || rest.len() < 2 {
+            return Found::default();
+        }
+        if has_single && self.settings.is_hasty {
+            return Found {
+                limit: Some("diagnoses of several lines were not looked for".to_owned()),
+                ..Found::default()
+            };
+        }
+        let max_size = max_faults.unwrap_or(tuning::MAX_FAULTS);
+        let may_grow = max_faults.is_none() && !has_single;
+        let of_output = several::of_output_calls(subject, goals, &rest)
+            .filter(|set| set.units.len() <= max_size || may_grow);
+        let is_explained = has_single || is_repaired || of_output.is_some();
+        let limits = match is_explained && max_faults.is_none() {
+            true => tuning::BRIEF_COMBINING,
+            false => tuning::FULL_COMBINING,
+        };
+        let combiner = Combiner::new(subject, goals, rest, &Solver::default(), limits);
+        let mut found = combiner.run(max_size, may_grow, self.progress);
+        let smallest =
+            found.sets.iter().filter(|set| set.is_diagnosis()).map(|set| set.units.len()).min();
+        found.sets.extend(of_output.filter(|set| {
+            smallest.is_none_or(|smallest| set.units.len() <= smallest.max(max_size))
+        }));
+        found
+    }
+
+    /// Says what may have hidden a diagnosis.
+    fn note_limits(&self, standings: &[Standing], limit: Option<String>, report: &mut Report) {
+        let mut limits: Vec<String> = limit.into_iter().collect();
         let open = standings.iter().filter(|standing| standing.is_open()).count();
         if open > 0 {
             limits.push(format!(
@@ -131,14 +236,15 @@ impl<'a> Plan<'a, '_> {
             limits.push(report::BOUND_NOTE.to_owned());
         }
         report.complete &= limits.is_empty();
-        limits.retain(|limit| !report.notes.contains(limit) && !subject.budget.is_over());
+        limits.retain(|limit| !report.notes.contains(limit) && !self.subject.budget.is_over());
         report.notes.extend(limits);
+    }
 
-        progress.phase("ranking", 1);
+    fn list_diagnoses(&self, standings: &[Standing], report: &mut Report) {
         let mut diagnoses: Vec<_> = standings
             .iter()
             .filter(|standing| standing.is_diagnosis())
-            .map(|standing| report::diagnosis(subject, &standing.units))
+            .map(|standing| report::diagnosis(self.subject, &standing.units))
             .collect();
         diagnoses.sort_by(|a, b| {
             (a.locations.len(), &a.locations).cmp(&(b.locations.len(), &b.locations))
@@ -146,129 +252,5 @@ impl<'a> Plan<'a, '_> {
         diagnoses.dedup();
         diagnoses.retain(|diagnosis| !report.diagnoses.contains(diagnosis));
         report.diagnoses.extend(diagnoses);
-        report.suspects.extend(rank::suspects(
-            subject,
-            goals,
-            units,
-            &standings,
-            &findings,
-            self.settings.rank,
-        ));
-        found.failure
-    }
-
-    /// The units that every failing run reaches, the most suspicious first.
-    fn candidates(&self, units: &'a [Unit]) -> Vec<Standing<'a>> {
-        let Plan { subject, goals, .. } = *self;
-        let keeps_all = !subject.uses(Reduction::Slicing) || self.settings.rank == Rank::Frequency;
-        let is_reached = |unit: &&Unit| {
-            let is_static = unit.components.iter().any(|&id| subject.executable.is_static(id));
-            goals.iter().take(single::SCREENING_GOALS).all(|goal| goal.reach().includes(unit))
-                && (is_static
-                    || goals
-                        .iter()
-                        .all(|goal| unit.components.iter().any(|&id| goal.test.covers(id))))
-        };
-        let mut reached: Vec<(f64, &Unit)> = units
-            .iter()
-            .filter(|unit| keeps_all || is_reached(unit))
-            .map(|unit| (ochiai(subject, &unit.components), unit))
-            .collect();
-        reached.sort_by(|a, b| b.0.total_cmp(&a.0));
-        reached
-            .into_iter()
-            .map(|(_, unit)| Standing::new(subject, vec![unit], goals.len()))
-            .collect()
-    }
-
-    /// The lines that may be diagnoses come first. The others matter too, because code may be missing before them.
-    fn try_edits(&self, singles: &[Standing]) -> Vec<Finding> {
-        let subject = self.subject;
-        // One edit seldom cures failures that have nothing to do with each other.
-        if !subject.uses(Reduction::Edits) || self.goals.len() < subject.counts().failed {
-            return Vec::new();
-        }
-        self.progress.phase("trying edits", 1);
-        let standing = singles.iter().filter(|single| single.refutation.is_none());
-        let (likely, unknown): (Vec<_>, Vec<_>) = standing.partition(|single| single.cured() > 0);
-        let first = likely
-            .into_iter()
-            .chain(unknown)
-            .flat_map(|single| units::components_of(&single.units));
-        let mut seen = BTreeSet::new();
-        let places: Vec<_> =
-            first.chain(places_by_coverage(subject)).filter(|&id| seen.insert(id)).collect();
-        try_edits(subject, &places, bugassist_edits::Effort::QUICK).findings
-    }
-
-    fn whole_formula(&self, units: &'a [Unit]) -> Found<'a> {
-        const TRACTABLE_CLAUSES: usize = 1_000_000;
-        let subject = self.subject;
-        let clauses = if subject.uses(Reduction::Narrowing) {
-            TRACTABLE_CLAUSES
-        } else {
-            subject.config.clause_limit()
-        };
-        let allowance = Allowance { clauses, conflicts: None, work: u64::MAX, sets: 10_000 };
-        let max_faults = subject.config.max_faults;
-        let search = Search::new(
-            subject,
-            self.goals,
-            units.iter().collect(),
-            &self.settings.solver,
-            allowance,
-        );
-        search.run(0, max_faults.unwrap_or(DEFAULT_MAX_FAULTS), max_faults.is_none(), self.progress)
-    }
-
-    /// Sets of several units. A unit that is a diagnosis by itself is in none, and so stays constant.
-    fn combine(&self, units: &'a [Unit], singles: &[Standing<'a>], is_repaired: bool) -> Found<'a> {
-        let Plan { subject, goals, .. } = *self;
-        let max_faults = subject.config.max_faults;
-        let has_single = singles.iter().any(Standing::is_diagnosis);
-        let is_ruled_out = |unit: &&Unit| {
-            singles
-                .iter()
-                .all(|single| !std::ptr::eq(single.units[0], *unit) || single.refutation.is_some())
-        };
-        let rest: Vec<&Unit> = units.iter().filter(is_ruled_out).collect();
-        if max_faults == Some(1) || rest.len() < 2 {
-            return Found::default();
-        }
-        if has_single && self.settings.is_hasty {
-            return Found {
-                limit: Some("diagnoses of several lines were not looked for".to_owned()),
-                ..Found::default()
-            };
-        }
-        let max_size = max_faults.unwrap_or(DEFAULT_MAX_FAULTS);
-        let may_grow = max_faults.is_none() && !has_single;
-        let of_output = several::of_output_calls(subject, goals, &rest)
-            .filter(|set| set.units.len() <= max_size || may_grow);
-        // Beside something that explains all failures, more sets seldom matter. They get less, unless asked for.
-        let allowance =
-            if (has_single || is_repaired || of_output.is_some()) && max_faults.is_none() {
-                Allowance {
-                    clauses: 150_000,
-                    conflicts: Some(2_000),
-                    work: 60 * Effort::UNIT,
-                    sets: 500,
-                }
-            } else {
-                Allowance {
-                    clauses: 1_000_000,
-                    conflicts: Some(10_000),
-                    work: 500 * Effort::UNIT,
-                    sets: 2_000,
-                }
-            };
-        let search = Search::new(subject, goals, rest, &Solver::default(), allowance);
-        let mut found = search.run(0, max_size, may_grow, self.progress);
-        let smallest =
-            found.sets.iter().filter(|set| set.is_diagnosis()).map(|set| set.units.len()).min();
-        found.sets.extend(of_output.filter(|set| {
-            smallest.is_none_or(|smallest| set.units.len() <= smallest.max(max_size))
-        }));
-        found
     }
 }

@@ -4,8 +4,8 @@
 //! refutes it is added.
 
 use bugassist_cli::Failure;
-use bugassist_diagnose::formula::{Formula, Runs, Scope, TooLarge};
-use bugassist_diagnose::query::{Effort, Goal, replays};
+use bugassist_diagnose::formula::{Formula, Relaxed, Runs, TooLarge};
+use bugassist_diagnose::query::{Goal, replays};
 use bugassist_diagnose::report::{BOUND_NOTE, CHOICES_NOTE};
 use bugassist_diagnose::units::{self, Unit, components_of};
 use bugassist_ir::component::Role;
@@ -13,19 +13,11 @@ use bugassist_logic::{Clauses, Lit, TermId, Terms};
 use bugassist_maxsat::{Next, Session, Solver};
 use bugassist_project::Subject;
 use bugassist_sym::Log;
+use bugassist_trial::price::UNIT;
 
 use crate::progress::Progress;
-use crate::single::Standing;
-
-/// What the search may cost.
-#[derive(Clone, Copy)]
-pub(crate) struct Allowance {
-    pub clauses: usize,
-    pub conflicts: Option<u32>,
-    /// For checking answers on other tests, in interpreter steps.
-    pub work: u64,
-    pub sets: usize,
-}
+use crate::standing::Standing;
+use crate::tuning::Combining;
 
 #[derive(Default)]
 pub(crate) struct Found<'a> {
@@ -37,11 +29,11 @@ pub(crate) struct Found<'a> {
     pub failure: Option<Failure>,
 }
 
-pub(crate) struct Search<'a, 'b> {
+pub(crate) struct Combiner<'a, 'b> {
     subject: &'a Subject,
     goals: &'b [Goal<'a>],
     units: Vec<&'a Unit>,
-    allowance: Allowance,
+    limits: Combining,
     formula: Formula,
     is_relaxed: Vec<TermId>,
     selectors: Vec<Lit>,
@@ -54,28 +46,28 @@ pub(crate) struct Search<'a, 'b> {
     is_narrowed: bool,
 }
 
-impl<'a, 'b> Search<'a, 'b> {
+impl<'a, 'b> Combiner<'a, 'b> {
     pub fn new(
         subject: &'a Subject,
         goals: &'b [Goal<'a>],
         units: Vec<&'a Unit>,
         solver: &Solver,
-        allowance: Allowance,
-    ) -> Search<'a, 'b> {
-        let mut formula = Formula::new(subject, allowance.clauses);
+        limits: Combining,
+    ) -> Combiner<'a, 'b> {
+        let mut formula = Formula::new(subject, limits.clauses);
         let (is_relaxed, selectors) = formula.selectors(units.len());
         let mut session = Session::new(solver, subject.budget.stop());
-        session.set_conflict_limit(allowance.conflicts);
+        session.set_conflict_limit(limits.conflicts);
         selectors
             .iter()
             .zip(units::weights(&units))
             .for_each(|(&selector, weight)| _ = session.add_soft(&[selector], weight));
         let (logs, clauses, endings) = Default::default();
-        Search {
+        Combiner {
             subject,
             goals,
             units,
-            allowance,
+            limits,
             formula,
             is_relaxed,
             selectors,
@@ -91,12 +83,12 @@ impl<'a, 'b> Search<'a, 'b> {
     fn add(&mut self, index: usize) -> Result<(), TooLarge> {
         const WORK_PER_CLAUSE: u64 = 6;
         let (subject, goal) = (self.subject, &self.goals[index]);
-        let bounds = goal.bounds(0, WORK_PER_CLAUSE * self.allowance.clauses as u64);
+        let bounds = goal.bounds(0, WORK_PER_CLAUSE * self.limits.clauses as u64);
         let encoding = self.formula.execute(
             subject,
             goal.test,
             &bounds,
-            &mut Scope::selected(subject, &self.units, &self.is_relaxed),
+            &mut Relaxed::selected(subject, &self.units, &self.is_relaxed),
         )?;
         let passes = self.formula.require_no_violation(&encoding, Terms::TRUE)?;
         self.endings.push((passes, self.formula.literal(encoding.cut)?));
@@ -112,16 +104,10 @@ impl<'a, 'b> Search<'a, 'b> {
 
     /// Enumerates sets of up to `max_size` units. With `may_grow` that bound yields to the size of
     /// the smallest diagnosis.
-    pub fn run(
-        mut self,
-        first_goal: usize,
-        max_size: usize,
-        may_grow: bool,
-        progress: &Progress,
-    ) -> Found<'a> {
+    pub fn run(mut self, max_size: usize, may_grow: bool, progress: &Progress) -> Found<'a> {
         let mut found = Found::default();
-        progress.phase("combining lines", self.allowance.sets);
-        let result = self.enumerate(first_goal, max_size, may_grow, &mut found, progress);
+        progress.phase("combining lines", self.limits.sets);
+        let result = self.enumerate(max_size, may_grow, &mut found, progress);
         found.is_too_large = result.is_err();
         found.limit = result.unwrap_or_else(|TooLarge| {
             Some("the formula for diagnoses of several lines is too large (--max-faults, --max-clauses)".to_owned())
@@ -132,7 +118,6 @@ impl<'a, 'b> Search<'a, 'b> {
     /// Gives the reason why there may be more.
     fn enumerate(
         &mut self,
-        first_goal: usize,
         max_size: usize,
         may_grow: bool,
         found: &mut Found<'a>,
@@ -140,8 +125,8 @@ impl<'a, 'b> Search<'a, 'b> {
     ) -> Result<Option<String>, TooLarge> {
         let (subject, mut work) = (self.subject, 0);
         let mut bound = (!may_grow).then_some(max_size);
-        self.add(first_goal)?;
-        while found.sets.len() < self.allowance.sets && work < self.allowance.work {
+        self.add(0)?;
+        while found.sets.len() < self.limits.sets && work < self.limits.work {
             let correction = match self.session.next(bound) {
                 Ok(Next::Found(correction)) if !correction.falsified.is_empty() => correction,
                 Ok(Next::Exhausted) => return Ok(self.what_bounds_hide(bound.unwrap_or(max_size))),
@@ -166,7 +151,7 @@ impl<'a, 'b> Search<'a, 'b> {
                     standing.accept(*goal, witness);
                 }
             }
-            standing.pursue(subject, self.goals, Effort(2), self.allowance.work / 4, 1);
+            standing.pursue(subject, self.goals, 2 * UNIT, self.limits.work / 4, 1);
             work += standing.work() + 15 * self.formula.blaster.clause_count() as u64;
             match standing.refutation {
                 Some((goal, _)) if self.logs.iter().all(|&(added, _)| added != goal) => {
@@ -213,7 +198,7 @@ pub(crate) fn of_output_calls<'a>(
     };
     let tried = |units: Vec<&'a Unit>| {
         let mut standing = Standing::new(subject, units, goals.len());
-        standing.pursue(subject, goals, Effort(1), 50 * Effort::UNIT, 1);
+        standing.pursue(subject, goals, UNIT, 50 * UNIT, 1);
         standing
     };
     let mut best = Some(tried(units.iter().copied().filter(prints).collect()))

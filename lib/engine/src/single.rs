@@ -1,245 +1,209 @@
 //! Diagnoses of one unit. Each unit is asked about on its own, with all else constant: first on a
 //! few tests, which rules most out, and later on all the others.
 
-use bugassist_diagnose::query::{Answer, Effort, Goal, Inquiry};
+use bugassist_diagnose::query::Goal;
 use bugassist_diagnose::units::{Unit, When};
 use bugassist_edits::Finding;
-use bugassist_project::Subject;
-use bugassist_vm::witness::Witness;
+use bugassist_ir::component::ComponentId;
+use bugassist_project::{Reduction, Subject};
+use bugassist_trial::{Meter, price};
 use rayon::prelude::*;
 
+use crate::clues::Clues;
 use crate::progress::Progress;
+use crate::standing::Standing;
+use crate::tuning::{self, Proof};
 
-/// What is known about whether some units, relaxed together, cure the failing tests.
-pub(crate) struct Standing<'a> {
-    pub units: Vec<&'a Unit>,
-    inquiry: Inquiry<'a>,
-    /// By goal. `None` until it is asked about.
-    cures: Vec<Option<bool>>,
-    /// The first goal that it cannot cure, and whether that holds beyond the bounds too.
-    pub refutation: Option<(usize, bool)>,
-    /// For the earliest goal that it cures.
-    pub witness: Option<(usize, Witness)>,
+pub(crate) struct Singles<'a, 'b> {
+    subject: &'a Subject,
+    goals: &'b [Goal<'a>],
+    clues: &'b Clues<'a>,
+    progress: &'b Progress,
+    /// The most suspicious first.
+    standings: Vec<Standing<'a>>,
 }
 
-impl<'a> Standing<'a> {
-    pub fn new(subject: &'a Subject, units: Vec<&'a Unit>, goal_count: usize) -> Standing<'a> {
-        Standing {
-            inquiry: Inquiry::new(subject, units.clone()),
-            units,
-            cures: vec![None; goal_count],
-            refutation: None,
-            witness: None,
-        }
-    }
+fn is_run(subject: &Subject, goal: &Goal, unit: &Unit) -> bool {
+    unit.components.iter().any(|&id| subject.executable.is_static(id) || goal.test.covers(id))
+}
 
-    pub fn cured(&self) -> usize {
-        self.cures.iter().filter(|&&cures| cures == Some(true)).count()
-    }
-
-    /// How many goals were asked about in vain.
-    pub fn stuck(&self) -> usize {
-        self.cures.iter().filter(|&&cures| cures == Some(false)).count()
-    }
-
-    pub fn is_diagnosis(&self) -> bool {
-        self.cured() == self.cures.len()
-    }
-
-    pub fn is_open(&self) -> bool {
-        self.refutation.is_none() && !self.is_diagnosis()
-    }
-
-    pub fn has_cured(&self, goal: usize) -> bool {
-        self.cures[goal] == Some(true)
-    }
-
-    pub fn work(&self) -> u64 {
-        self.inquiry.work()
-    }
-
-    /// Takes a witness that has been replayed.
-    pub fn accept(&mut self, goal: usize, witness: Witness) {
-        self.cures[goal] = Some(true);
-        // Only a bound can have made it seem impossible.
-        self.refutation = self.refutation.filter(|&(refuting, _)| refuting != goal);
-        if self.witness.as_ref().is_none_or(|&(earliest, _)| goal <= earliest) {
-            self.witness = Some((goal, witness));
-        }
-    }
-
-    pub fn remember(&mut self, witness: &Witness) {
-        self.inquiry.remember(witness);
-    }
-
-    pub fn ask(&mut self, goals: &[Goal], goal: usize, effort: Effort) {
-        self.cures[goal] = Some(false);
-        match self.inquiry.ask(&goals[goal], effort) {
-            Answer::Passes(witness) => self.accept(goal, witness),
-            Answer::Fails { is_certain } => {
-                self.refutation = self.refutation.or(Some((goal, is_certain)))
+impl<'a, 'b> Singles<'a, 'b> {
+    /// A unit that some failing run does not reach is refuted from the start.
+    pub fn new(
+        subject: &'a Subject,
+        goals: &'b [Goal<'a>],
+        clues: &'b Clues<'a>,
+        progress: &'b Progress,
+    ) -> Singles<'a, 'b> {
+        let standing = |&unit: &&'a Unit| {
+            let mut standing = Standing::new(subject, vec![unit], goals.len());
+            let is_reached = |(index, goal): (usize, &Goal)| {
+                is_run(subject, goal, unit)
+                    && (index >= tuning::SCREENING_GOALS || goal.reach().includes(unit))
+            };
+            if subject.uses(Reduction::Slicing) {
+                let avoiding = goals.iter().enumerate().position(|goal| !is_reached(goal));
+                standing.refutation = avoiding.map(|goal| (goal, true));
             }
-            // A low bound may well be what stops a line that cures other tests.
-            Answer::Cut
-                if self.units.len() > 1
-                    || (self.cured() == 0 && self.stuck() >= goals.len().min(2)) =>
-            {
-                self.refutation = self.refutation.or(Some((goal, false)))
-            }
-            Answer::Cut | Answer::Unknown => {}
-        }
+            standing
+        };
+        let standings = clues.order.par_iter().map(standing).collect();
+        Singles { subject, goals, clues, progress, standings }
     }
 
-    /// Asks about each goal that is not cured yet, until one refutes it, `patience` of them stay
-    /// unknown, or `allowance` is spent.
-    pub fn pursue(
+    pub fn into_standings(self) -> Vec<Standing<'a>> {
+        self.standings
+    }
+
+    /// What may be edited, the most suspicious first. A refuted line is among them, because code may
+    /// be missing before it.
+    pub fn places(&self) -> Vec<ComponentId> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        let all = self.standings.iter().flat_map(|standing| &standing.units[0].components);
+        all.copied().filter(|&id| seen.insert(id)).collect()
+    }
+
+    fn sort(&mut self) {
+        let score = |standing: &Standing| {
+            let mut signals = self.clues.signals(standing.units[0]);
+            standing.inform(&mut signals);
+            signals.score()
+        };
+        let mut scored: Vec<_> = self.standings.drain(..).map(|it| (score(&it), it)).collect();
+        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.standings.extend(scored.into_iter().map(|(_, standing)| standing));
+    }
+
+    /// Does `work` on those that are wanted, until `allowance` is spent. It is told how many they are.
+    fn each(
         &mut self,
-        subject: &Subject,
-        goals: &[Goal],
-        effort: Effort,
+        phase: &'static str,
         allowance: u64,
-        mut patience: usize,
+        is_wanted: impl Fn(&Standing) -> bool,
+        work: impl Fn(&mut Standing<'a>, u64) + Sync,
     ) {
-        let start = self.work();
-        for goal in 0..goals.len() {
-            if self.refutation.is_some()
-                || patience == 0
-                || self.work() - start > allowance
-                || subject.budget.is_over()
-            {
-                break;
-            }
-            if !self.has_cured(goal) {
-                self.ask(goals, goal, effort);
-                patience -= usize::from(!self.has_cured(goal));
-            }
-        }
+        let wanted: Vec<_> = self.standings.iter_mut().filter(|it| is_wanted(it)).collect();
+        let (count, progress) = (wanted.len(), self.progress);
+        progress.phase(phase, count);
+        Meter::new(&self.subject.budget, allowance).map(wanted, |standing| {
+            let before = standing.work();
+            work(standing, count as u64);
+            progress.advance();
+            ((), standing.work() - before)
+        });
+        self.sort();
     }
-}
 
-/// The total work of each round, in units of effort.
-const SCREENING: u64 = 400;
-const PROVING: u64 = 500;
-const RETRYING: u64 = 500;
-const MAX_EFFORT: u64 = 30;
-pub(crate) const SCREENING_GOALS: usize = 3;
+    fn screening_goals(&self) -> &'b [Goal<'a>] {
+        &self.goals[..self.goals.len().min(tuning::SCREENING_GOALS)]
+    }
 
-fn each_open<'a>(
-    standings: &mut [Standing<'a>],
-    progress: &Progress,
-    phase: &'static str,
-    work: impl Fn(&mut Standing<'a>, u64) + Sync,
-) {
-    let open: Vec<&mut Standing> =
-        standings.iter_mut().filter(|standing| standing.is_open()).collect();
-    let count = open.len() as u64;
-    progress.phase(phase, open.len());
-    // One at a time and in order, so that the most suspicious come first if time runs out.
-    open.into_iter().par_bridge().for_each(|standing| {
-        work(standing, count);
-        progress.advance();
-    });
-}
+    /// Looks for cures in the machine alone, and for what they do to the passing tests. A line that
+    /// only some failing tests run is probed too, because they may fail for different reasons.
+    pub fn probe(&mut self) {
+        let (subject, goals) = (self.subject, self.screening_goals());
+        if !subject.uses(Reduction::Probing) {
+            return;
+        }
+        for (allowance, runs) in tuning::PROBING {
+            let is_uncured =
+                |standing: &Standing| (0..goals.len()).any(|goal| !standing.has_cured(goal));
+            self.each("probing", allowance, is_uncured, |standing, _| {
+                for (index, goal) in goals.iter().enumerate() {
+                    if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
+                        standing.try_values(goals, index, runs * (goal.length() + price::RUN));
+                        if !standing.has_cured(index) {
+                            break;
+                        }
+                    }
+                }
+            });
+        }
+        let passing = bugassist_trial::spread(subject.passing().collect());
+        let is_cure = |standing: &Standing| standing.cured() > 0;
+        self.each("trying cures on passing tests", tuning::HARM, is_cure, |standing, _| {
+            let components = &standing.units[0].components;
+            let covering =
+                passing.iter().copied().filter(|test| components.iter().any(|&id| test.covers(id)));
+            standing.measure_harm(&covering.take(tuning::HARM_SAMPLE).collect::<Vec<_>>());
+        });
+    }
 
-/// Rules out what the first few goals can.
-pub(crate) fn screen(
-    subject: &Subject,
-    goals: &[Goal],
-    standings: &mut [Standing],
-    progress: &Progress,
-) {
-    let goals = &goals[..goals.len().min(SCREENING_GOALS)];
-    each_open(standings, progress, "ruling lines out", |standing, count| {
-        let effort = Effort((SCREENING / count / goals.len() as u64).clamp(1, 4));
-        standing.pursue(subject, goals, effort, u64::MAX, 2);
-    });
-}
-
-/// What an edit computes on its line is a witness for that line, and the one most worth showing.
-pub(crate) fn adopt_edits(
-    subject: &Subject,
-    goals: &[Goal],
-    standings: &mut [Standing],
-    findings: &[Finding],
-) {
-    standings.par_iter_mut().filter(|standing| standing.units[0].when == When::Always).for_each(
-        |standing| {
+    /// What an edit computes on its line is a witness for that line, and the one most worth showing.
+    pub fn adopt(&mut self, findings: &[Finding]) {
+        const PATIENCE: usize = 3;
+        let Singles { subject, goals, .. } = *self;
+        self.standings.par_iter_mut().for_each(|standing| {
+            let unit = standing.units[0];
             let is_here = |finding: &&Finding| {
                 finding.fixed > 0
-                    && finding
-                        .component
-                        .is_some_and(|id| standing.units[0].components.contains(&id))
+                    && finding.component.is_some_and(|id| unit.components.contains(&id))
             };
-            let Some(finding) = findings.iter().find(is_here) else { return };
-            let mut misses_left = 3;
+            let Some(finding) = findings.iter().find(is_here).filter(|_| unit.when == When::Always)
+            else {
+                return;
+            };
+            let Some(edited) = bugassist_edits::Witnesses::of(subject, finding) else { return };
+            let mut misses = 0;
             for (index, goal) in goals.iter().enumerate() {
-                if misses_left == 0 || subject.budget.is_over() {
+                if misses == PATIENCE || subject.budget.is_over() {
                     break;
                 }
-                match bugassist_edits::witness(subject, finding, &goal.test.case) {
+                match edited.on(goal.test) {
                     Some(witness) => standing.accept(index, witness),
-                    None => misses_left -= 1,
+                    None => misses += 1,
                 }
             }
-        },
-    );
-}
+        });
+    }
 
-/// How much it is worth to settle the lines that are still open.
-#[derive(Clone, Copy)]
-pub(crate) enum Care {
-    Hasty,
-    /// A repair passes a whole suite, so no other line will rank first.
-    Brief,
-    Full,
-}
-
-/// Goes through all goals, and then gives what is still open one harder try.
-pub(crate) fn prove(
-    subject: &Subject,
-    goals: &[Goal],
-    standings: &mut [Standing],
-    care: Care,
-    progress: &Progress,
-) {
-    let (proving, retrying) = match care {
-        Care::Hasty => (PROVING / 10, 0),
-        Care::Brief => (PROVING, RETRYING / 10),
-        Care::Full => (PROVING, RETRYING),
-    };
-    each_open(standings, progress, "replaying on all failing tests", |standing, count| {
-        if standing.stuck() == 0 {
-            standing.pursue(subject, goals, Effort(2), (proving / count).max(2) * Effort::UNIT, 1);
-        }
-    });
-    each_open(standings, progress, "retrying hard lines", |standing, count| {
-        let share = retrying / count;
-        if share > 4 {
-            standing.pursue(
-                subject,
-                goals,
-                Effort((share / 3).min(MAX_EFFORT)),
-                share * Effort::UNIT,
-                1,
-            );
-        }
-    });
-}
-
-/// Asks about every goal, refuted or not, to count those that each unit cures.
-pub(crate) fn count_cures(
-    subject: &Subject,
-    goals: &[Goal],
-    standings: &mut [Standing],
-    progress: &Progress,
-) {
-    progress.phase("counting cured tests", standings.len());
-    standings.par_iter_mut().for_each(|standing| {
-        for goal in 0..goals.len() {
-            if standing.cures[goal].is_none() && !subject.budget.is_over() {
-                standing.ask(goals, goal, Effort(1));
+    /// Asks the solver about the first few goals, goes through all the others, and then gives what
+    /// is still open one harder try.
+    pub fn prove(&mut self, proof: Proof) {
+        let (subject, goals, first) = (self.subject, self.goals, self.screening_goals());
+        let (least, most) = tuning::QUESTION.into_inner();
+        let is_open = |standing: &Standing| standing.is_open();
+        self.each("ruling lines out", proof.screening, is_open, |standing, count| {
+            let work = (proof.screening / 2 / count / first.len() as u64).clamp(least, most);
+            standing.pursue(subject, first, work, u64::MAX, 2);
+        });
+        let is_unstuck = |it: &Standing| it.is_open() && it.stuck() == 0 && it.cured() > 0;
+        self.each(
+            "replaying on all failing tests",
+            proof.replaying,
+            is_unstuck,
+            |standing, count| {
+                standing.pursue(
+                    subject,
+                    goals,
+                    2 * least,
+                    (proof.replaying / count).max(2 * least),
+                    1,
+                );
+            },
+        );
+        self.each("retrying hard lines", proof.retrying, is_open, |standing, count| {
+            let share = proof.retrying / count;
+            if share > most {
+                standing.pursue(subject, goals, (share / 3).min(tuning::HARD_QUESTION), share, 1);
             }
-        }
-        progress.advance();
-    });
+        });
+    }
+
+    /// Asks about every goal, refuted or not, to count those that each unit cures.
+    pub fn count_cures(&mut self) {
+        let Singles { subject, goals, .. } = *self;
+        self.each(
+            "counting cured tests",
+            u64::MAX,
+            |_| true,
+            |standing, _| {
+                for goal in 0..goals.len() {
+                    if !standing.was_asked(goal) && !subject.budget.is_over() {
+                        standing.ask(goals, goal, price::UNIT);
+                    }
+                }
+            },
+        );
+    }
 }

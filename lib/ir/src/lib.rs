@@ -4,6 +4,7 @@
 //! means. This crate knows nothing of how it is run.
 
 pub mod code;
+pub mod comparison;
 pub mod component;
 pub mod control;
 mod executable;

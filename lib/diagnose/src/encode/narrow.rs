@@ -5,13 +5,14 @@ use std::ops::Range;
 
 use crate::counted;
 use crate::explain::Explanation;
-use crate::formula::{Formula, Scope, TooLarge};
-use crate::query::{Answer, Effort, Goal, Inquiry};
+use crate::formula::{Formula, Relaxed, TooLarge};
+use crate::query::{Answer, Goal, Inquiry};
 use crate::units::Unit;
 use bugassist_ir::component::SiteId;
 use bugassist_logic::{Clauses, TermId, Terms};
 use bugassist_project::{Subject, Test};
 use bugassist_sym::Encoding;
+use bugassist_trial::price;
 use rayon::prelude::*;
 
 use super::instance::Encoded;
@@ -41,7 +42,7 @@ fn add(
         subject,
         goal.test,
         &bounds,
-        &mut Scope::free(subject, &[unit])
+        &mut Relaxed::free(subject, &[unit])
             .only_at(part.visits.clone())
             .only_sites(part.sites.clone()),
     )?;
@@ -59,7 +60,7 @@ fn parts(subject: &Subject, goals: &[Goal], unit: &Unit) -> Option<Vec<Option<Pa
     let mut inquiry = Inquiry::new(subject, vec![unit]);
     let part = |goal: &Goal| {
         let last = goal.reach().visits(unit);
-        let answer = inquiry.ask(goal, Effort(6));
+        let answer = inquiry.ask(goal, 6 * price::UNIT);
         let is_cured = matches!(answer, Answer::Passes(_));
         let (smaller, limit) = match answer {
             Answer::Fails { .. } | Answer::Cut => return None,
@@ -93,7 +94,7 @@ fn parts(subject: &Subject, goals: &[Goal], unit: &Unit) -> Option<Vec<Option<Pa
 
 pub fn encode<'a>(subject: &Subject, tests: &[&'a Test], units: &'a [Unit]) -> Encoded<'a> {
     let kept = &tests[..tests.len().min(if subject.is_one_by_one { 1 } else { MAX_TESTS })];
-    let goals: Vec<Goal> = kept.iter().map(|test| Goal::new(subject, test)).collect();
+    let goals: Vec<Goal> = Goal::each(subject, kept, MAX_TESTS);
     // Reach is computed here, so that no worker waits for another to finish it.
     goals.iter().for_each(|goal| _ = goal.reach());
     let chosen: Vec<_> =

@@ -1,7 +1,7 @@
 //! The classic instance: every unit has a selector, and the failing tests share them.
 
 use crate::counted;
-use crate::formula::{Formula, Runs, Scope, TooLarge};
+use crate::formula::{Formula, Relaxed, Runs, TooLarge};
 use crate::query::Goal;
 use crate::units::Unit;
 use bugassist_logic::{Lit, Terms};
@@ -69,7 +69,7 @@ fn encode_all<'a>(
                 subject,
                 test,
                 &bounds,
-                &mut Scope::selected(subject, units, &is_relaxed),
+                &mut Relaxed::selected(subject, units, &is_relaxed),
             )?;
             // Failures of different properties are alternatives: curing one is a diagnosis.
             let is_chosen =

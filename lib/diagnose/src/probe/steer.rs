@@ -2,9 +2,9 @@
 //! how a value gets through floating point and `math.h`, which are too dear to bit-blast.
 
 use bugassist_ir::shape::Shape;
-use bugassist_project::Test;
 
-use super::{Attempt, Execution, Plan, Prober};
+use super::{Attempt, Execution, Prober, Recipe};
+use crate::query::Goal;
 
 const MAX_ROUNDS: usize = 14;
 
@@ -38,11 +38,11 @@ impl Prober<'_> {
     /// The value for `execution` that gets furthest, if any gets past the numeral that `current` misses.
     pub(super) fn steer(
         &mut self,
-        test: &Test,
-        plan: &Plan,
+        goal: &Goal,
+        recipe: &Recipe,
         current: &Attempt,
         execution: Execution,
-    ) -> Option<(Plan, Attempt)> {
+    ) -> Option<(Recipe, Attempt)> {
         let shape = self.executable.site(execution.site).shape(execution.number);
         let mut miss =
             current.miss.filter(|_| matches!(shape, Shape::Float { .. } | Shape::Int { .. }))?;
@@ -57,14 +57,14 @@ impl Prober<'_> {
                 next.round()
             });
             let (changed, attempt) =
-                self.run_with(test, plan, (execution.site, execution.number), bits);
+                self.run_with(goal, recipe, (execution.site, execution.number), bits);
             let (tried, found) = (shape.to_real(bits), attempt.miss);
             let is_past = attempt.outcome.passed()
                 || found.map_or(attempt.outcome.matched > current.outcome.matched, |found| {
                     found.start > first_start
                 });
             if is_past
-                && best.as_ref().is_none_or(|(_, best): &(Plan, Attempt)| {
+                && best.as_ref().is_none_or(|(_, best): &(Recipe, Attempt)| {
                     attempt.outcome.passed() || attempt.outcome.matched > best.outcome.matched
                 })
             {

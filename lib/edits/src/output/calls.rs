@@ -75,11 +75,7 @@ impl<'a> Calls<'a> {
 
     /// Makes each value report under its slot's number, and each call after those as it returns.
     pub fn probes(&self) -> Vec<Change> {
-        let probe = |number: usize, expr: &Expr| Expr {
-            kind: ExprKind::Probe(number as u32, Box::new(expr.clone())),
-            ty: expr.ty.clone(),
-            span: expr.span,
-        };
+        let probe = |number: usize, expr: &Expr| bugassist_trial::probe(number, expr.clone());
         let probed = |(index, call): (usize, &Call)| {
             let mut expr = call.expr.clone();
             for (argument, original) in expr.children_mut().into_iter().zip(call.expr.children()) {
@@ -245,7 +241,8 @@ impl<'a> Recorder<'a> {
 
 impl Watch for Recorder<'_> {
     fn value(&mut self, site: SiteId, value: u64, run: &Run) -> u64 {
-        let (number, calls) = (site.0 as usize, self.calls);
+        let Some(number) = bugassist_trial::probe_number(site) else { return value };
+        let calls = self.calls;
         match calls.slots.get(number).map(|slot| slot.kind) {
             _ if self.tokens.len() > Self::MAX_TOKENS => {}
             Some(SlotKind::Value(argument)) => {

@@ -6,12 +6,13 @@ use bugassist_c::tree::BinaryOp::{self, *};
 use bugassist_c::tree::{ExprKind, UnaryOp};
 use bugassist_c::types::Type;
 use bugassist_c::typing;
+use bugassist_ir::comparison::Comparison;
 use bugassist_ir::shape::Shape;
 
 use crate::fragment::{Fragment, Operator, is_boolean};
 use crate::place::Place;
 use crate::propose::operators::Written;
-use crate::scope::{Constant, Scope, is_alike};
+use crate::scope::{Constant, Scope, constant_bits, is_alike};
 
 const MAX_LOOKUPS: usize = 14;
 const MAX_CONDITIONS: usize = 24;
@@ -19,17 +20,41 @@ const MAX_CONSTANTS: usize = 16;
 /// How many of the nearest terms are tested against a range.
 const MAX_RANGED: usize = 8;
 
-/// The number of a constant, and its value.
-type Bound = (usize, f64);
+/// One side of a comparison.
+#[derive(Clone, Copy)]
+enum Operand {
+    Term(usize),
+    /// Its number among the constants.
+    Constant(usize),
+}
+
+/// A comparison as C makes it, after the usual conversions.
+#[derive(Clone, Copy)]
+struct Relation {
+    operands: [Operand; 2],
+    op: BinaryOp,
+    /// For a constant, its bits.
+    bits: [u64; 2],
+    machine: Comparison,
+}
+
+impl Relation {
+    fn holds(&self, values: &[Option<u64>]) -> Option<bool> {
+        let value = |side: usize| match self.operands[side] {
+            Operand::Term(term) => values[term],
+            Operand::Constant(_) => Some(self.bits[side]),
+        };
+        Some(self.machine.holds(value(0)?, value(1)?))
+    }
+}
 
 #[derive(Clone, Copy)]
 enum Form {
-    /// Whether a term is nonzero, or with false whether it is zero.
-    Truth(usize, bool),
-    Terms(usize, BinaryOp, usize),
-    Bound(usize, BinaryOp, Bound),
-    /// Whether a term is outside two constants, or with false within them.
-    Outside(usize, [Bound; 2], bool),
+    /// A term against 0, written as the term or its negation.
+    Truth(Relation),
+    Plain(Relation),
+    Either(Relation, Relation),
+    Both(Relation, Relation),
 }
 
 #[derive(Clone, Copy)]
@@ -38,28 +63,13 @@ pub struct Atom {
     pub cost: u32,
 }
 
-fn compare(left: f64, op: BinaryOp, right: f64) -> Option<bool> {
-    let order = left.partial_cmp(&right)?;
-    Some(match op {
-        Equal => order.is_eq(),
-        NotEqual => order.is_ne(),
-        Less => order.is_lt(),
-        LessEqual => order.is_le(),
-        Greater => order.is_gt(),
-        _ => order.is_ge(),
-    })
-}
-
 impl Atom {
-    /// `None` if it needs a term that could not be evaluated, whose value is NaN.
-    pub fn holds(&self, values: &[f64]) -> Option<bool> {
-        match self.form {
-            Form::Truth(term, wanted) => Some(compare(values[term], NotEqual, 0.0)? == wanted),
-            Form::Terms(left, op, right) => compare(values[left], op, values[right]),
-            Form::Bound(term, op, (_, bound)) => compare(values[term], op, bound),
-            Form::Outside(term, [(_, low), (_, high)], wanted) => {
-                Some((compare(values[term], Less, low)? || values[term] > high) == wanted)
-            }
+    /// `None` if it needs a term that could not be evaluated.
+    pub fn holds(&self, values: &[Option<u64>]) -> Option<bool> {
+        match &self.form {
+            Form::Truth(relation) | Form::Plain(relation) => relation.holds(values),
+            Form::Either(one, other) => Some(one.holds(values)? || other.holds(values)?),
+            Form::Both(one, other) => Some(one.holds(values)? && other.holds(values)?),
         }
     }
 }
@@ -108,15 +118,33 @@ impl<'a> Atoms<'a> {
             }
         }
         for term in value_count..atoms.terms.len() {
-            atoms.add(Form::Truth(term, true), 1);
-            atoms.add(Form::Truth(term, false), 3);
+            atoms.add_truth(term, NotEqual, 1);
+            atoms.add_truth(term, Equal, 3);
         }
         atoms.all.sort_by_key(|atom| atom.cost);
         atoms
     }
 
-    fn add(&mut self, form: Form, cost: u32) {
-        self.all.push(Atom { form, cost });
+    fn spelled(&self, operand: Operand) -> &Fragment {
+        match operand {
+            Operand::Term(term) => &self.terms[term],
+            Operand::Constant(constant) => &self.constants[constant].fragment,
+        }
+    }
+
+    fn relation(&self, term: usize, op: BinaryOp, other: Operand) -> Option<Relation> {
+        let operands = [Operand::Term(term), other];
+        let [left, right] = operands.map(|operand| self.spelled(operand));
+        let machine = Comparison::new(&left.ty(), op, &right.ty(), &self.place.program().records)?;
+        Some(Relation { operands, op, bits: [0, constant_bits(&right.expr).unwrap_or(0)], machine })
+    }
+
+    fn add(&mut self, form: Option<Form>, cost: u32) {
+        self.all.extend(form.map(|form| Atom { form, cost }));
+    }
+
+    fn add_truth(&mut self, term: usize, op: BinaryOp, cost: u32) {
+        self.add(self.relation(term, op, Operand::Constant(0)).map(Form::Truth), cost);
     }
 
     fn add_comparisons(&mut self, left: usize, right: usize, extra: u32) {
@@ -129,12 +157,14 @@ impl<'a> Atoms<'a> {
             _ => &[],
         };
         let cost = 5 + extra + if is_alike(&one, &other) { 0 } else { 3 };
-        ops.iter().for_each(|&op| self.add(Form::Terms(left, op, right), cost));
+        ops.iter().for_each(|&op| {
+            self.add(self.relation(left, op, Operand::Term(right)).map(Form::Plain), cost)
+        });
     }
 
     fn add_tests_of(&mut self, term: usize, extra: u32) {
-        self.add(Form::Truth(term, true), 1 + extra);
-        self.add(Form::Truth(term, false), 2 + extra);
+        self.add_truth(term, NotEqual, 1 + extra);
+        self.add_truth(term, Equal, 2 + extra);
         let ty = self.terms[term].ty();
         if !ty.is_arithmetic() {
             return;
@@ -143,7 +173,7 @@ impl<'a> Atoms<'a> {
             true => !constant.is_character(),
             false => constant.value.fract() == 0.0,
         };
-        let bounds: Vec<Bound> = self
+        let bounds: Vec<(usize, f64)> = self
             .constants
             .iter()
             .enumerate()
@@ -162,13 +192,20 @@ impl<'a> Atoms<'a> {
             // Equality with a bare number is how a test would be special-cased.
             let equalities: &[BinaryOp] = if is_meaningful { &[Equal, NotEqual] } else { &[] };
             for &op in [Greater, Less, LessEqual, GreaterEqual].iter().chain(equalities) {
-                self.add(Form::Bound(term, op, bound), cost + extra);
+                self.add(
+                    self.relation(term, op, Operand::Constant(bound.0)).map(Form::Plain),
+                    cost + extra,
+                );
             }
         }
         for &low in bounds.iter().take(2).filter(|_| term < MAX_RANGED) {
             for &high in bounds.iter().filter(|high| high.1 > low.1) {
-                self.add(Form::Outside(term, [low, high], true), 9 + extra);
-                self.add(Form::Outside(term, [low, high], false), 9 + extra);
+                let [outside, within] = [[Less, Greater], [GreaterEqual, LessEqual]].map(|ops| {
+                    let bound = |op, constant| self.relation(term, op, Operand::Constant(constant));
+                    bound(ops[0], low.0).zip(bound(ops[1], high.0))
+                });
+                self.add(outside.map(|(low, high)| Form::Either(low, high)), 9 + extra);
+                self.add(within.map(|(low, high)| Form::Both(low, high)), 9 + extra);
             }
         }
     }
@@ -176,10 +213,8 @@ impl<'a> Atoms<'a> {
     /// Reports each term under its number, then takes its outcome from the probe after the last.
     pub fn probes(&self) -> Fragment {
         let writer = self.place.writer();
-        let probe = |number: usize, value: &Fragment| {
-            let value = typing::value_of(value.expr.clone());
-            let ty = value.ty.clone();
-            writer.node(ExprKind::Probe(number as u32, Box::new(value)), ty)
+        let probe = |number, value: &Fragment| {
+            bugassist_trial::probe(number, typing::value_of(value.expr.clone()))
         };
         let outcome = probe(self.terms.len(), &writer.integer(0));
         let expr = self.terms.iter().enumerate().rev().fold(outcome, |rest, (number, term)| {
@@ -190,28 +225,21 @@ impl<'a> Atoms<'a> {
 
     pub fn fragment(&self, atom: &Atom) -> Option<Fragment> {
         let writer = self.place.writer();
-        let bound = |term: usize, op, (constant, _): Bound| {
-            writer.binary(
-                &self.terms[term],
-                Operator::Binary(op),
-                &self.constants[constant].fragment,
-            )
+        let written = |Relation { operands: [left, right], op, .. }| {
+            writer.binary(self.spelled(left), Operator::Binary(op), self.spelled(right))
         };
         match atom.form {
-            Form::Truth(term, true) => Some(self.terms[term].clone()),
-            Form::Truth(term, false) => self.negated(&self.terms[term]),
-            Form::Terms(left, op, right) => {
-                writer.binary(&self.terms[left], Operator::Binary(op), &self.terms[right])
+            Form::Truth(Relation { operands, op: Equal, .. }) => {
+                self.negated(self.spelled(operands[0]))
             }
-            Form::Bound(term, op, constant) => bound(term, op, constant),
-            Form::Outside(term, [low, high], true) => {
-                writer.binary(&bound(term, Less, low)?, Operator::OR, &bound(term, Greater, high)?)
+            Form::Truth(Relation { operands, .. }) => Some(self.spelled(operands[0]).clone()),
+            Form::Plain(relation) => written(relation),
+            Form::Either(one, other) => {
+                writer.binary(&written(one)?, Operator::OR, &written(other)?)
             }
-            Form::Outside(term, [low, high], false) => writer.binary(
-                &bound(term, GreaterEqual, low)?,
-                Operator::AND,
-                &bound(term, LessEqual, high)?,
-            ),
+            Form::Both(one, other) => {
+                writer.binary(&written(one)?, Operator::AND, &written(other)?)
+            }
         }
     }
 

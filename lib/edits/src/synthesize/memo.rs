@@ -8,10 +8,11 @@ use std::cell::Cell;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::shape::{Shape, UNSET};
 use bugassist_project::Test;
+use bugassist_trial::{Variant, probe_number};
 use bugassist_vm::{Mode, Run, Watch};
 
 use super::atoms::{Atom, Atoms};
-use crate::trials::{Trials, Variant};
+use crate::trials::Trials;
 
 /// Of a longer run, only the start is remembered.
 const MAX_FORKS_PER_RUN: usize = 256;
@@ -24,7 +25,7 @@ enum Link {
 }
 
 struct Fork {
-    values: Vec<f64>,
+    values: Vec<Option<u64>>,
     /// By outcome.
     next: [Link; 2],
 }
@@ -91,11 +92,15 @@ impl<'a> Memo<'a> {
     }
 
     /// Gives whether the test passed, and in how many steps.
-    fn run(&mut self, trials: &mut Trials, decide: &dyn Fn(&[f64]) -> Option<bool>) -> (bool, u64) {
+    fn run(
+        &mut self,
+        trials: &mut Trials,
+        decide: &dyn Fn(&[Option<u64>]) -> Option<bool>,
+    ) -> (bool, u64) {
         let mut watch = Deciding {
             shapes: self.shapes,
             decide,
-            values: vec![0.0; self.shapes.len()],
+            values: vec![None; self.shapes.len()],
             has_faulted: Cell::new(false),
             is_undefined: false,
             path: Vec::new(),
@@ -110,7 +115,7 @@ impl<'a> Memo<'a> {
         (outcome.passed() && !watch.is_undefined, outcome.steps)
     }
 
-    fn remember(&mut self, path: Vec<(Vec<f64>, bool)>, passes: Option<bool>) {
+    fn remember(&mut self, path: Vec<(Vec<Option<u64>>, bool)>, passes: Option<bool>) {
         let mut from = None;
         for (values, outcome) in path {
             if *self.link(from) == Link::Unknown {
@@ -137,13 +142,13 @@ impl<'a> Memo<'a> {
 
 struct Deciding<'a> {
     shapes: &'a [Shape],
-    decide: &'a dyn Fn(&[f64]) -> Option<bool>,
-    values: Vec<f64>,
+    decide: &'a dyn Fn(&[Option<u64>]) -> Option<bool>,
+    values: Vec<Option<u64>>,
     /// A check failed in the term that is being evaluated.
     has_faulted: Cell<bool>,
     /// The condition needed a term without a value.
     is_undefined: bool,
-    path: Vec<(Vec<f64>, bool)>,
+    path: Vec<(Vec<Option<u64>>, bool)>,
 }
 
 impl Watch for Deciding<'_> {
@@ -153,11 +158,10 @@ impl Watch for Deciding<'_> {
     }
 
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
-        let term = site.0 as usize;
+        let Some(term) = probe_number(site) else { return value };
         if let Some(shape) = self.shapes.get(term) {
             let is_unset = shape.bytes() > 1 && value == UNSET >> (64 - shape.width());
-            self.values[term] =
-                if self.has_faulted.take() || is_unset { f64::NAN } else { shape.to_real(value) };
+            self.values[term] = (!self.has_faulted.take() && !is_unset).then_some(value);
             return value;
         }
         let decided = (self.decide)(&self.values);

@@ -4,10 +4,11 @@ mod dial;
 pub mod table;
 
 use bugassist_c::source::Macro;
-use bugassist_c::tree::{ExprKind, Written};
+use bugassist_c::tree::Written;
 use bugassist_c::types::{Length, Type};
 use bugassist_ir::component::SiteId;
 use bugassist_ir::shape::Shape;
+use bugassist_trial::{probe, probe_number};
 use bugassist_vm::outcome::FaultKind;
 use bugassist_vm::{Mode, Run, Watch};
 
@@ -18,7 +19,8 @@ use crate::fragment::{Fragment, Level, Operator, Writer, is_name};
 use crate::patch::Replacement;
 use crate::place::{Node, Place, Usage};
 use crate::propose::operands::is_negated_literal;
-use crate::scope::{Stock, constant_value, parse_integer};
+use crate::scope::{constant_value, parse_integer};
+use crate::stock::Stock;
 use crate::trials::Trials;
 
 /// Small enough to move by `REACH` many times over.
@@ -47,9 +49,10 @@ fn compared_values(trials: &mut Trials, place: &Place, node: &Node) -> Option<Ve
     const MAX_VALUES: usize = 32;
     struct Seen(Shape, Vec<i64>);
     impl Watch for Seen {
-        fn value(&mut self, _: SiteId, bits: u64, _: &Run) -> u64 {
+        fn value(&mut self, site: SiteId, bits: u64, _: &Run) -> u64 {
             let value = self.0.to_integer(bits);
-            if self.1.len() < MAX_VALUES && !self.1.contains(&value) {
+            if probe_number(site).is_some() && self.1.len() < MAX_VALUES && !self.1.contains(&value)
+            {
                 self.1.push(value);
             }
             bits
@@ -60,7 +63,7 @@ fn compared_values(trials: &mut Trials, place: &Place, node: &Node) -> Option<Ve
     let other = Some(if std::ptr::eq(left, node.expr) { right } else { left })
         .filter(|other| other.ty.is_integer())?;
     let test = *trials.failing().first().filter(|_| trials.failing().len() > 1)?;
-    let probe = place.writer().node(ExprKind::Probe(0, Box::new(other.clone())), other.ty.clone());
+    let probe = probe(0, other.clone());
     let probed = trials.probed(&[Change::expression(place.function, other, probe)])?;
     let mut seen = Seen(Shape::of(&other.ty, &[])?, Vec::new());
     trials.run_with(&probed, test, Mode::trial(test.step_limit), &mut seen);
@@ -92,7 +95,7 @@ pub fn macro_value(trials: &mut Trials, stock: &Stock, definition: &Macro, is_wi
         let part = Part { span: definition.definition, component: None, kind, description };
         let changes = uses.as_ref().map(|uses| {
             uses.iter()
-                .map(|&(function, old)| Change::expression(function, old, new.expr.clone()))
+                .map(|&(place, old)| Change::expression(place.function, old, new.expr.clone()))
                 .collect()
         });
         Edit {

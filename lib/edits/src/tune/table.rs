@@ -13,7 +13,7 @@ use crate::edit::{Edit, Kind, Part, replacing};
 use crate::fragment::is_name;
 use crate::patch::Replacement;
 use crate::place::user_functions;
-use crate::scope::Stock;
+use crate::stock::Stock;
 use crate::trials::Trials;
 
 /// How many values that stand elsewhere are tried in a cell.

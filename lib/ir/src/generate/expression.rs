@@ -10,6 +10,7 @@ use super::access::Purpose;
 use super::emit::Label;
 use crate::FaultKind;
 use crate::code::{Instr, Operand, Reg};
+use crate::comparison;
 use crate::component::{ComponentId, Freedom, Role, SiteId};
 use crate::pointer;
 use crate::shape::Shape;
@@ -20,20 +21,6 @@ pub(super) fn width(ty: &Type) -> u8 {
         Type::Int(kind) => kind.bytes() * 8,
         Type::Float => 32,
         _ => 64,
-    }
-}
-
-/// A comparison as an operator of the logic: its operands may be swapped, its result negated.
-fn comparison(op: tree::BinaryOp, ty: &Type) -> (BinaryOp, bool, bool) {
-    use tree::BinaryOp::*;
-    let less = if ty.is_signed() { BinaryOp::Slt } else { BinaryOp::Ult };
-    match (op, ty.is_floating()) {
-        (Equal | NotEqual, true) => (BinaryOp::FEq, false, op == NotEqual),
-        (Equal | NotEqual, false) => (BinaryOp::Eq, false, op == NotEqual),
-        (Less | Greater, true) => (BinaryOp::FLt, op == Greater, false),
-        (Less | Greater, false) => (less, op == Greater, false),
-        (_, true) => (BinaryOp::FLe, op == GreaterEqual, false),
-        (_, false) => (less, op == LessEqual, true),
     }
 }
 
@@ -364,7 +351,7 @@ impl Generator<'_> {
                 self.soft_comparison(*op, soft, operands)
             }
             ExprKind::Binary(op, left, right) if op.is_comparison() => {
-                let (op, swapped, negated) = comparison(*op, &left.ty);
+                let (op, swapped, negated) = comparison::operator(*op, &left.ty);
                 let [a, b] = self.compared_operands(left, right);
                 let (a, b) = if swapped { (b, a) } else { (a, b) };
                 let result = self.binary(op, width(&left.ty), a, b);
@@ -405,7 +392,7 @@ impl Generator<'_> {
         match &expr.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => self.branch_if(operand, !when, label),
             ExprKind::Binary(op, left, right) if op.is_comparison() && left.ty.is_scalar() => {
-                let (op, swapped, negated) = comparison(*op, &left.ty);
+                let (op, swapped, negated) = comparison::operator(*op, &left.ty);
                 let [a, b] = self.compared_operands(left, right);
                 self.branch(
                     op,

@@ -3,10 +3,9 @@
 
 use bugassist_c::source::Span;
 use bugassist_diagnose::query::Goal;
-use bugassist_diagnose::units::Unit;
 use bugassist_ir::component::{ComponentId, ComponentKind};
 use bugassist_project::Subject;
-use bugassist_vm::outcome::FaultKind;
+use bugassist_vm::outcome::{Fault, FaultKind};
 use bugassist_vm::{Machine, Mode, Run, Watch};
 
 struct Last(Option<(ComponentId, usize)>);
@@ -17,30 +16,31 @@ impl Watch for Last {
     }
 }
 
-/// The innermost unit in which the first failing run fails a check on memory or arithmetic.
-pub(super) fn of_crash<'a>(
-    subject: &Subject,
-    goals: &[Goal],
-    units: &'a [Unit],
-) -> Option<&'a Unit> {
+/// Where the first failing run fails a check on memory or arithmetic, and the calls that led there.
+pub(crate) fn calls_to_crash(goals: &[Goal]) -> Vec<Span> {
     use FaultKind::*;
-    let fault = goals.first()?.test.outcome.fault.as_ref()?;
-    if matches!(fault.kind, WrongOutput | WrongExit | WrongReturn | Assertion | Abort)
-        || fault.kind.is_runaway()
-    {
-        return None;
-    }
-    fault.stack.iter().find_map(|&(_, span)| {
-        let holds = |&id: &ComponentId| {
-            let own = subject.executable.component(id).span;
-            own.file == span.file && (own.start..own.end).contains(&span.start)
-        };
-        units.iter().find(|unit| unit.components.iter().any(holds))
-    })
+    let fault = goals.first().and_then(|goal| goal.test.outcome.fault.as_ref());
+    let is_crash = |fault: &&Fault| {
+        !matches!(fault.kind, WrongOutput | WrongExit | WrongReturn | Assertion | Abort)
+            && !fault.kind.is_runaway()
+    };
+    fault.filter(is_crash).iter().flat_map(|fault| &fault.stack).map(|&(_, span)| span).collect()
+}
+
+/// Whether what runs at `frame` is part of the component at `component`.
+pub(crate) fn is_at(component: Span, frame: Span) -> bool {
+    let starts_in = |outer: Span, inner: Span| {
+        outer.file == inner.file && (outer.start..outer.end).contains(&inner.start)
+    };
+    starts_in(component, frame)
+        && component
+            .in_body()
+            .zip(frame.in_body())
+            .is_none_or(|(outer, inner)| starts_in(outer, inner))
 }
 
 /// `None` unless every failing test stops short. A run that falls off the entry function ends at its brace.
-pub(super) fn of_short_runs(subject: &Subject, goals: &[Goal]) -> Option<Span> {
+pub(crate) fn of_short_runs(subject: &Subject, goals: &[Goal]) -> Option<Span> {
     let stops_short = |goal: &Goal| {
         goal.test
             .outcome

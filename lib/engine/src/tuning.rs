@@ -1,0 +1,99 @@
+//! What each step of the schedule may cost, and why. Work is in the units of `bugassist_trial::price`.
+
+use bugassist_edits::Plan;
+use bugassist_trial::price::UNIT;
+
+/// Fewer tests than this are passed by too many wrong repairs.
+pub const TELLING_SUITE: usize = 5;
+/// Sets of more places than this are seldom what went wrong, and there are very many.
+pub const MAX_FAULTS: usize = 3;
+/// A short, a middling and a long failing test rule out nearly all that more would.
+pub const SCREENING_GOALS: usize = 3;
+
+/// Watching values in the tests. The passing tests that are most like the failing ones come first,
+/// so more would change little.
+pub const SURVEY: u64 = 150 * UNIT;
+/// More failing tests than this have the same values in common.
+pub const SURVEYED_FAILURES: usize = 12;
+
+/// Each round of probes: its work, and the most runs of a test that one line gets. Most cures fall
+/// to the first few probes, so every line gets those before any gets more.
+pub const PROBING: [(u64, u64); 2] = [(150 * UNIT, 6), (60 * UNIT, 60)];
+/// Trying a cure on passing tests, and on how many. It only has to tell few from most.
+pub const HARM: u64 = 30 * UNIT;
+pub const HARM_SAMPLE: usize = 6;
+
+/// For ranking: a repair at every place that has one as simple as the simplest.
+pub const EDITS_TO_RANK: Plan = Plan {
+    work: 1_000 * UNIT,
+    places: 200,
+    versions: 6,
+    width: 2,
+    repairs: 6,
+    slack: 8,
+    wants_alternatives: false,
+    only_off_by_one: false,
+};
+/// For repair: the one simplest, however long it takes to find.
+pub const EDITS_TO_REPAIR: Plan = Plan {
+    work: 6_000 * UNIT,
+    places: 2_000,
+    versions: 30,
+    width: 4,
+    repairs: 1,
+    slack: 0,
+    ..EDITS_TO_RANK
+};
+/// Alternatives may be much dearer than the simplest repair, as the user has asked to see them.
+pub const EDITS_TO_COMPARE: Plan =
+    Plan { repairs: 10, slack: 100, wants_alternatives: true, ..EDITS_TO_REPAIR };
+
+/// What settling the lines that probes and edits have left open may cost.
+#[derive(Clone, Copy)]
+pub struct Proof {
+    /// Asking the solver about the first few failing tests.
+    pub screening: u64,
+    /// Curing all the others.
+    pub replaying: u64,
+    /// One harder try at what is still open.
+    pub retrying: u64,
+}
+
+/// With few tests, edits and coverage say little, and the proof is most of the answer.
+pub const FULL_PROOF: Proof =
+    Proof { screening: 800 * UNIT, replaying: 500 * UNIT, retrying: 500 * UNIT };
+/// With a suite, the order hardly depends on it.
+pub const SUITE_PROOF: Proof =
+    Proof { screening: 100 * UNIT, replaying: 60 * UNIT, retrying: 30 * UNIT };
+/// A repair passes a whole suite, or an editor is waiting: only what is cheap to settle is settled.
+pub const BRIEF_PROOF: Proof = Proof { screening: 25 * UNIT, replaying: 25 * UNIT, retrying: 0 };
+/// One question to the solver. Below the first it cannot follow a run; past the last it seldom ends.
+pub const QUESTION: std::ops::RangeInclusive<u64> = UNIT..=4 * UNIT;
+pub const HARD_QUESTION: u64 = 30 * UNIT;
+
+/// What the formula in which all lines have selectors may cost.
+#[derive(Clone, Copy)]
+pub struct Combining {
+    pub clauses: usize,
+    pub conflicts: Option<u32>,
+    /// For checking its answers on other tests.
+    pub work: u64,
+    pub sets: usize,
+}
+
+/// An outside solver was asked for, so the formula is the search. Larger ones outlast any budget.
+pub const WHOLE_FORMULA: Combining =
+    Combining { clauses: 1_000_000, conflicts: None, work: u64::MAX, sets: 10_000 };
+/// No single line explains the failures.
+pub const FULL_COMBINING: Combining =
+    Combining { clauses: 1_000_000, conflicts: Some(10_000), work: 500 * UNIT, sets: 2_000 };
+/// Beside something that explains all failures, more sets seldom matter.
+pub const BRIEF_COMBINING: Combining =
+    Combining { clauses: 150_000, conflicts: Some(2_000), work: 60 * UNIT, sets: 500 };
+
+/// A place whose only evidence is an edit that helps a little is listed only among the best few.
+pub const LISTED_PARTIAL_EDITS: usize = 12;
+/// So is one that only the tests' coverage and values point at. Code may be missing there.
+pub const LISTED_BY_COVERAGE: usize = 100;
+/// Nobody reads further than this in lines that are merely not ruled out.
+pub const LISTED_OPEN: usize = 400;
