@@ -9,7 +9,7 @@ use std::process::ExitCode;
 
 use bugassist_cli::{Failure, catch_interrupts, say};
 use bugassist_engine::{Wanted, repair};
-use bugassist_project::Subject;
+use bugassist_project::{Config, Subject};
 
 pub use arguments::Arguments;
 
@@ -18,7 +18,9 @@ const TOOL: &str = "ba-repair";
 pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     catch_interrupts();
     let report = arguments.from.as_deref().map(places::read_report).transpose()?;
-    let subject = Subject::load(&arguments.subject.clone().into())?;
+    let mut config = Config::from(arguments.subject.clone());
+    config.enter_project([])?;
+    let subject = Subject::load(&config)?;
     subject.notes.iter().for_each(|note| say(TOOL, note));
     if subject.failing().next().is_none() {
         if !subject.is_settled && subject.budget.is_over() {

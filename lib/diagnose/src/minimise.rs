@@ -21,6 +21,10 @@ struct Differences<'a> {
 }
 
 impl Watch for Differences<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        self.replay.components()
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.replay.is_relaxed(component)
     }

@@ -183,7 +183,7 @@ impl<'a> Inquiry<'a> {
             answer => return answer,
         }
         // Merely following a run this long would take the executor many times the effort.
-        if length > 4 * work {
+        if length > work {
             return Answer::Unknown;
         }
         match self.solve_within_bounds(goal, work) {
@@ -338,7 +338,7 @@ impl<'a> Inquiry<'a> {
             None => Solved::Unknown,
         };
         // Each conflict propagates through a good part of a circuit.
-        let per_conflict = price::CONFLICT.max(formula.blaster.clause_count() as u64 / 4);
+        let per_conflict = price::CONFLICT.max(formula.blaster.clause_count() as u64);
         self.solver_work += sat.conflicts() * per_conflict;
         Ok(solved)
     }

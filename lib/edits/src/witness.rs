@@ -69,6 +69,10 @@ struct Recorder<'a> {
 }
 
 impl Watch for Recorder<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        self.replay.components()
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.replay.is_relaxed(component)
     }

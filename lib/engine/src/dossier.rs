@@ -82,7 +82,7 @@ impl<'a> Dossier<'a> {
         if let Some(finding) = self.finding {
             let (fixed, broken) = (finding.fixed as f64, finding.broken as f64);
             signals.edit =
-                fixed / (subject.counts().failed as f64 * (fixed + broken)).sqrt().max(1.0);
+                fixed / (subject.failing().count() as f64 * (fixed + broken)).sqrt().max(1.0);
             signals.repair_cost = finding.repair.as_ref().map(|_| finding.cost);
         }
         if !subject.uses(Reduction::Plausibility) {
@@ -227,7 +227,7 @@ impl<'a> Dossiers<'a> {
         {
             self.at(unit.span, Some(unit));
         }
-        if subject.counts().passed < tuning::TELLING_SUITE || !subject.uses(Reduction::Coverage) {
+        if subject.passing().count() < tuning::TELLING_SUITE || !subject.uses(Reduction::Coverage) {
             return;
         }
         let singles = standings.iter().filter(|standing| standing.units.len() == 1);

@@ -34,7 +34,7 @@ pub(crate) fn of(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
 }
 
 fn cure(subject: &Subject, dossier: &Dossier) -> String {
-    let (failed, signals) = (subject.counts().failed, &dossier.signals);
+    let (failed, signals) = (subject.failing().count(), &dossier.signals);
     let is_diagnosis = dossier.evidence() == Evidence::Diagnosis;
     let all_failing = match (subject.is_model_checked(), failed) {
         (true, 1) => "the counterexample".to_owned(),
@@ -75,7 +75,7 @@ fn cure(subject: &Subject, dossier: &Dossier) -> String {
 /// Adds what sets the failing tests apart here.
 fn with_tests(known: &Known, dossier: &Dossier, main: &str) -> String {
     const LONGEST_CODE: usize = 40;
-    let (subject, passed) = (known.subject, known.subject.counts().passed);
+    let (subject, passed) = (known.subject, known.subject.passing().count());
     let Some(unit) = dossier.unit.filter(|_| passed > 0) else { return main.to_owned() };
     let covering =
         subject.passing().filter(|test| unit.components.iter().any(|&id| test.covers(id))).count();

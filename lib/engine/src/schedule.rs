@@ -161,7 +161,7 @@ impl<'a> Schedule<'a, '_> {
     fn try_edits(&self, singles: &Singles) -> Vec<Finding> {
         let subject = self.subject;
         // One edit seldom cures failures that have nothing to do with each other.
-        if !subject.uses(Reduction::Edits) || self.goals.len() < subject.counts().failed {
+        if !subject.uses(Reduction::Edits) || self.goals.len() < subject.failing().count() {
             return Vec::new();
         }
         self.progress.phase("trying edits", 1);

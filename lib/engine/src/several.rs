@@ -13,7 +13,7 @@ use bugassist_logic::{Clauses, Lit, TermId, Terms};
 use bugassist_maxsat::{Next, Session, Solver};
 use bugassist_project::Subject;
 use bugassist_sym::Log;
-use bugassist_trial::price::UNIT;
+use bugassist_trial::price::{CLAUSE, UNIT};
 
 use crate::progress::Progress;
 use crate::standing::Standing;
@@ -152,7 +152,7 @@ impl<'a, 'b> Combiner<'a, 'b> {
                 }
             }
             standing.pursue(subject, self.goals, 2 * UNIT, self.limits.work / 4, 1);
-            work += standing.work() + 15 * self.formula.blaster.clause_count() as u64;
+            work += standing.work() + CLAUSE / 4 * self.formula.blaster.clause_count() as u64;
             match standing.refutation {
                 Some((goal, _)) if self.logs.iter().all(|&(added, _)| added != goal) => {
                     self.add(goal)?

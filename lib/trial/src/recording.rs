@@ -11,8 +11,9 @@ use rustc_hash::FxHashMap;
 
 /// A trial then repeats about one percent of the run, and the snapshots stay affordable.
 const MAX_CHECKPOINTS: u64 = 48;
+const MAX_BYTES: usize = 64 << 20;
 /// Restoring a snapshot costs about as much as this many steps.
-const LEAST_SPACING: u64 = 1_000;
+const LEAST_SPACING: u64 = 2_000;
 
 pub struct Checkpoint {
     pub(crate) snapshot: Snapshot,
@@ -38,6 +39,7 @@ struct Recorder<'a> {
     recording: Recording,
     spacing: u64,
     next: u64,
+    bytes: usize,
     is_entered: Vec<bool>,
     /// By site: its executions so far, and the first stretch that it has no entry for.
     counts: Vec<(u32, u32)>,
@@ -78,8 +80,10 @@ impl Watch for Recorder<'_> {
         let steps = run.steps();
         if steps >= self.next {
             let number = self.recording.checkpoints.len();
-            self.recording.checkpoints.push(Checkpoint { snapshot: run.snapshot(), steps, number });
-            self.next = steps + self.spacing;
+            let snapshot = run.snapshot();
+            self.bytes += snapshot.bytes();
+            self.recording.checkpoints.push(Checkpoint { snapshot, steps, number });
+            self.next = if self.bytes < MAX_BYTES { steps + self.spacing } else { u64::MAX };
         }
     }
 
@@ -104,6 +108,7 @@ impl Recording {
             recording: Recording::default(),
             spacing,
             next: spacing,
+            bytes: 0,
             is_entered: vec![false; executable.program.functions.len()],
             counts: vec![(0, 0); executable.sites.len()],
         };

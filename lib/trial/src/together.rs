@@ -133,6 +133,10 @@ impl Following {
 }
 
 impl Watch for Following {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.has_faulted.set(component == ComponentId::PROBE);
         component == ComponentId::PROBE

@@ -99,6 +99,10 @@ impl Player<'_> {
 }
 
 impl Watch for Player<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(self.components)
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.components.contains(&component)
     }

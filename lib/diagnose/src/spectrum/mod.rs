@@ -33,6 +33,10 @@ struct Observer<'a> {
 }
 
 impl Watch for Observer<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
         let Some(number) = probe_number(site) else { return value };
         self.reports += 1;
@@ -174,7 +178,7 @@ impl Spectrum {
         let (in_failing, failed) = survey.count(failing, &mut meter.part(meter.left() / 2));
         let (in_passing, passed) = survey.count(&passing, meter);
         let mut spectrum = Spectrum::default();
-        let total = subject.counts().failed as f64;
+        let total = subject.failing().count() as f64;
         let mut covering = FxHashMap::default();
         for (at, (own, others)) in in_failing.iter().zip(&in_passing).enumerate() {
             let Some(owner) = survey.owners[at].filter(|_| !own.classes.is_empty()) else {

@@ -25,7 +25,7 @@ use crate::trials::Trials;
 
 /// Of the failing tests, and of the passing ones.
 const MAX_TESTS: usize = 8;
-const VISIT_WORK: u64 = 30;
+const VISIT_WORK: u64 = 120;
 
 pub fn mend(trials: &mut Trials, places: &[&Place]) {
     let mut calls = Calls::new(places);

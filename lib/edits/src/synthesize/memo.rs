@@ -8,7 +8,7 @@ use std::cell::Cell;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::shape::{Shape, UNSET};
 use bugassist_project::Test;
-use bugassist_trial::{Variant, probe_number};
+use bugassist_trial::{Variant, price, probe_number};
 use bugassist_vm::{Mode, Run, Watch};
 
 use super::atoms::{Atom, Atoms};
@@ -77,7 +77,7 @@ impl<'a> Memo<'a> {
     pub fn passes(&mut self, trials: &mut Trials, atom: &Atom) -> bool {
         let mut link = self.root;
         loop {
-            trials.spend(2);
+            trials.spend(price::REPORT);
             link = match link {
                 Link::End { passes } => return passes,
                 Link::Unknown => {
@@ -104,10 +104,12 @@ impl<'a> Memo<'a> {
             has_faulted: Cell::new(false),
             is_undefined: false,
             path: Vec::new(),
+            reports: 0,
         };
         let outcome =
             trials.run_with(self.probed, self.test, Mode::trial(self.max_steps), &mut watch);
         let is_whole = watch.path.len() < MAX_FORKS_PER_RUN;
+        trials.spend(price::REPORT * watch.reports);
         self.runs += 1;
         self.has_passed |= outcome.passed();
         // A long run that fails is taken to fail for all conditions that start it in the same way.
@@ -148,10 +150,15 @@ struct Deciding<'a> {
     has_faulted: Cell<bool>,
     /// The condition needed a term without a value.
     is_undefined: bool,
+    reports: u64,
     path: Vec<(Vec<Option<u64>>, bool)>,
 }
 
 impl Watch for Deciding<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.has_faulted.set(component == ComponentId::PROBE);
         component == ComponentId::PROBE
@@ -159,6 +166,7 @@ impl Watch for Deciding<'_> {
 
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
         let Some(term) = probe_number(site) else { return value };
+        self.reports += 1;
         if let Some(shape) = self.shapes.get(term) {
             let is_unset = shape.bytes() > 1 && value == UNSET >> (64 - shape.width());
             self.values[term] = (!self.has_faulted.take() && !is_unset).then_some(value);

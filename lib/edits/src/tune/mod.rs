@@ -6,7 +6,7 @@ pub mod table;
 use bugassist_c::source::Macro;
 use bugassist_c::tree::Written;
 use bugassist_c::types::{Length, Type};
-use bugassist_ir::component::SiteId;
+use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::shape::Shape;
 use bugassist_trial::{probe, probe_number};
 use bugassist_vm::outcome::FaultKind;
@@ -49,6 +49,10 @@ fn compared_values(trials: &mut Trials, place: &Place, node: &Node) -> Option<Ve
     const MAX_VALUES: usize = 32;
     struct Seen(Shape, Vec<i64>);
     impl Watch for Seen {
+        fn components(&self) -> Option<&[ComponentId]> {
+            Some(&[])
+        }
+
         fn value(&mut self, site: SiteId, bits: u64, _: &Run) -> u64 {
             let value = self.0.to_integer(bits);
             if probe_number(site).is_some() && self.1.len() < MAX_VALUES && !self.1.contains(&value)
