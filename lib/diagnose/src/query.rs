@@ -178,7 +178,9 @@ impl<'a> Inquiry<'a> {
     /// Each of these may take about `work` steps.
     pub fn ask(&mut self, goal: &Goal, work: u64) -> Answer {
         let length = goal.length();
-        match self.try_values(goal, (work / 8).clamp(4 * length, 40 * length + 10_000)) {
+        match self
+            .try_values(goal, (work / 8).clamp(4 * length, 40 * length + 10_000).min(8 * work))
+        {
             Answer::Unknown => {}
             answer => return answer,
         }

@@ -202,7 +202,13 @@ impl<'a> Trials<'a> {
 
     /// A test that reaches the place and that `variant` fails.
     pub fn refuter(&mut self, variant: &Variant) -> Option<&'a Test> {
-        self.first_still_failing(variant).or_else(|| self.first_broken(variant, 0..usize::MAX))
+        self.first_still_failing(variant)
+            .or_else(|| self.first_broken(variant, 0..usize::MAX))
+            .or_else(|| self.broken_whole(variant))
+    }
+
+    fn broken_whole(&mut self, variant: &Variant) -> Option<&'a Test> {
+        self.version.wholes.iter().find(|whole| !self.run(variant, whole).passed())
     }
 
     /// Tries `members` together, and if they pass, without those that are not needed.
@@ -358,7 +364,10 @@ impl<'a> Trials<'a> {
             self.tally_failing(variant, tally.failing_run + 1, tally);
         }
         if tally.refuter.is_none() && self.reaches_all_failures() {
-            tally.add_broken(self.first_broken(variant, HARMLESS_SAMPLE..usize::MAX));
+            let broken = self.broken_whole(variant);
+            tally.add_broken(
+                broken.or_else(|| self.first_broken(variant, HARMLESS_SAMPLE..usize::MAX)),
+            );
         }
         tally.is_finished = true;
     }

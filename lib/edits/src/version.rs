@@ -7,7 +7,7 @@ use bugassist_c::tree::FunctionId;
 use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, ComponentKind};
 use bugassist_ir::roles::FunctionRole;
-use bugassist_project::{Subject, Test};
+use bugassist_project::{Subject, Test, WholeRun};
 use bugassist_vm::Machine;
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
@@ -23,6 +23,8 @@ pub struct Version<'s> {
     pub subject: &'s Subject,
     edited: Option<Executable>,
     pub tests: Cow<'s, [Test]>,
+    /// The whole runs that tests are parts of. A part may start after an edit has done its harm.
+    pub wholes: Vec<Test>,
     /// Where to edit, most suspicious first.
     pub places: Vec<ComponentId>,
     /// The edits so far, in terms of the user's files.
@@ -45,6 +47,7 @@ impl<'s> Version<'s> {
             subject,
             edited: None,
             tests: Cow::Borrowed(&subject.tests),
+            wholes: whole_tests(subject),
             places: places.iter().copied().filter(|&id| subject.may_blame(id)).collect(),
             patch: Patch::default(),
             steps: Vec::new(),
@@ -77,7 +80,8 @@ impl<'s> Version<'s> {
     /// Whether the tests ask for more than one answer, so that no constant can pass them all.
     pub fn is_varied(&self) -> bool {
         let answer = |test: &Test| (test.case.stdout.clone(), test.case.exit, test.case.result);
-        self.tests.windows(2).any(|pair| answer(&pair[0]) != answer(&pair[1]))
+        let has_many_checks = !self.wholes.is_empty() && self.tests.len() > 1;
+        has_many_checks || self.tests.windows(2).any(|pair| answer(&pair[0]) != answer(&pair[1]))
     }
 
     /// The functions without which a program would pass by cheating: those that lead to an assertion
@@ -160,6 +164,7 @@ impl<'s> Version<'s> {
             subject: self.subject,
             edited: Some(executable),
             tests: Cow::Owned(tests),
+            wholes: self.wholes.clone(),
             places: Vec::new(),
             steps: self.steps_with(edit, &patch),
             patch,
@@ -179,6 +184,18 @@ impl<'s> Version<'s> {
         test.step_limit = test.step_limit.min(NEW_CASE_STEPS);
         self.tests.to_mut().push(test);
     }
+}
+
+fn whole_tests(subject: &Subject) -> Vec<Test> {
+    let as_test = |whole: &WholeRun| {
+        let mut test = subject.tests.get(whole.tests.start)?.clone();
+        (test.case, test.step_limit) = (whole.case.clone(), subject.whole_step_limit(whole));
+        test.outcome.fault = None;
+        Some(test)
+    };
+    // With --test, the cases that were left out may go on failing.
+    let wholes = subject.whole_runs().iter().filter(|_| subject.config.test.is_empty());
+    wholes.filter_map(as_test).collect()
 }
 
 /// Static initialisers take part in every run.

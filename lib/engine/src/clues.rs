@@ -38,8 +38,8 @@ impl<'a> Clues<'a> {
         if subject.uses(Reduction::Coverage) {
             let failing: Vec<_> =
                 goals.iter().take(tuning::SURVEYED_FAILURES).map(|goal| goal.test).collect();
-            let mut meter = Meter::new(&subject.budget, tuning::SURVEY);
-            spectrum = Spectrum::of(subject, &failing, &components_of(&order), &mut meter);
+            let meter = Meter::new(&subject.budget, tuning::SURVEY);
+            spectrum = Spectrum::of(subject, &failing, &components_of(&order), meter);
         }
         let crashes = ending::calls_to_crash(goals);
         let measure = |unit: &&Unit| {

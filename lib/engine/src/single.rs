@@ -111,7 +111,12 @@ impl<'a, 'b> Singles<'a, 'b> {
             self.each("probing", allowance, is_uncured, |standing, _| {
                 for (index, goal) in goals.iter().enumerate() {
                     if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
-                        standing.try_values(goals, index, runs * (goal.length() + price::RUN));
+                        let work = runs * (goal.length() + price::RUN);
+                        standing.try_values(
+                            goals,
+                            index,
+                            work.min(allowance / Meter::BATCH as u64),
+                        );
                         if !standing.has_cured(index) {
                             break;
                         }

@@ -12,7 +12,7 @@ pub const SCREENING_GOALS: usize = 3;
 
 /// Watching values in the tests. The passing tests that are most like the failing ones come first,
 /// so more would change little.
-pub const SURVEY: u64 = 150 * UNIT;
+pub const SURVEY: u64 = 120 * UNIT;
 /// More failing tests than this have the same values in common.
 pub const SURVEYED_FAILURES: usize = 12;
 

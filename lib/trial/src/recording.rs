@@ -18,7 +18,7 @@ const LEAST_SPACING: u64 = 2_000;
 pub struct Checkpoint {
     pub(crate) snapshot: Snapshot,
     /// What a run that starts here is spared.
-    pub(crate) steps: u64,
+    pub steps: u64,
     number: usize,
 }
 

@@ -10,7 +10,7 @@ use bugassist_ir::component::{ComponentId, Freedom, Role, Site, SiteId};
 use bugassist_ir::shape::Shape;
 use bugassist_ir::{Executable, Image, pointer};
 use bugassist_project::{Subject, Test};
-use bugassist_trial::{Meter, Runner, price};
+use bugassist_trial::{Meter, Recording, Runner, price};
 use bugassist_vm::outcome::{FaultKind, Outcome};
 use bugassist_vm::witness::Witness;
 use bugassist_vm::{Mode, Printing, Run, Watch};
@@ -191,12 +191,23 @@ impl<'a> Prober<'a> {
         self.sites().all(|(_, site)| site.role == Role::Output || site.freedom != Freedom::Free)
     }
 
+    fn recording<'g>(&self, goal: &'g Goal) -> Option<&'g Recording> {
+        let is_static = self.components.iter().any(|&id| self.executable.is_static(id));
+        goal.recording().filter(|_| !is_static)
+    }
+
+    /// The steps of a run from the first execution of the units.
+    fn longest_probe(&self, goal: &Goal) -> u64 {
+        let firsts = self.slots.iter().map(|slot| (slot.site, 0));
+        let start = self.recording(goal).and_then(|recording| recording.before_executions(firsts));
+        goal.length().saturating_sub(start.map_or(0, |at| at.steps))
+    }
+
     /// From the last checkpoint before `recipe` changes anything or, to list the executions, before
     /// the first of them.
     fn run(&mut self, goal: &Goal, recipe: &Recipe, lists_executions: bool) -> Attempt {
         let (executable, test) = (self.executable, goal.test);
-        let is_static = self.components.iter().any(|&id| executable.is_static(id));
-        let recording = goal.recording().filter(|_| !is_static);
+        let recording = self.recording(goal);
         let from_first = self.sites().filter(|&(id, site)| {
             lists_executions
                 || site.role == Role::Output

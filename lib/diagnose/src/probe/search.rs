@@ -69,6 +69,10 @@ impl Prober<'_> {
 
     /// Gives up after `work` steps.
     pub fn search(&mut self, goal: &Goal, work: u64) -> Option<(Recipe, Witness)> {
+        // One run lists the executions, so less than two buy nothing.
+        if work < 2 * self.longest_probe(goal) {
+            return None;
+        }
         let (constants, end) = (self.constants(), self.meter.spent() + work);
         let unchanged = self.run(goal, &Recipe::default(), true);
         self.meter.allow(work / 3);

@@ -11,14 +11,14 @@ use bugassist_c::tree::FunctionId;
 use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_project::{Subject, Test};
-use bugassist_trial::{Meter, Recordings, Runner, Variant, price, probe_number};
+use bugassist_trial::{Meter, Recordings, Runner, Variant, probe_number};
 use bugassist_vm::{Mode, Run, Watch};
 use rustc_hash::FxHashMap;
 
 use self::points::{Point, PointKind, class_of, class_of_comparison, instrument};
 
-/// How many times as many steps a run takes with every point watched.
-const SLOWDOWN: u64 = 4;
+/// How many times as long a run takes with every point watched.
+const SLOWDOWN: u64 = 6;
 
 /// The classes of value that one point has had in one run.
 type Classes = [u64; 4];
@@ -29,7 +29,6 @@ struct Observer<'a> {
     seen: Vec<Classes>,
     /// Each point with each class of value, in the order in which they first came.
     news: Vec<(u32, u8)>,
-    reports: u64,
 }
 
 impl Watch for Observer<'_> {
@@ -39,7 +38,6 @@ impl Watch for Observer<'_> {
 
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
         let Some(number) = probe_number(site) else { return value };
-        self.reports += 1;
         let class = match self.points[number].kind {
             PointKind::Side => {
                 self.seen[number][0] = value;
@@ -125,27 +123,27 @@ impl<'a> Survey<'a> {
         Survey { recordings: Recordings::new(executable, []), variant, points, owners }
     }
 
-    /// Counts as many of `tests` as the meter allows, and gives how many that were.
-    fn count(&self, tests: &[&Test], meter: &mut Meter) -> (Vec<Counts>, usize) {
+    /// Counts those of `tests` that `meter` pays for, and gives them.
+    fn count<'t>(&self, tests: &[&'t Test], mut meter: Meter) -> (Vec<Counts>, Vec<&'t Test>) {
         const TESTS_AT_ONCE: usize = 256;
-        let (mut counts, mut observed) = (vec![Counts::default(); self.points.len()], 0);
-        let (fresh, affordable) = (meter.part(u64::MAX), meter.left() / SLOWDOWN);
-        let observe = |test: &Test| {
+        let (mut counts, mut observed) = (vec![Counts::default(); self.points.len()], Vec::new());
+        let (fresh, mut left) = (meter, meter.left());
+        let is_afforded = |test: &&Test| {
+            let work =
+                SLOWDOWN * test.outcome.steps.min(test.step_limit) + self.points.len() as u64;
+            left.checked_sub(work).inspect(|&rest| left = rest).is_some()
+        };
+        let tests: Vec<&Test> = tests.iter().copied().filter(is_afforded).collect();
+        let observe = |test: &'t Test| {
             let seen = vec![Classes::default(); self.points.len()];
-            let mut observer =
-                Observer { points: &self.points, seen, news: Vec::new(), reports: 0 };
+            let mut observer = Observer { points: &self.points, seen, news: Vec::new() };
             let (mut runner, mode) = (Runner::new(fresh), Mode::trial(SLOWDOWN * test.step_limit));
             runner.watch(&self.recordings, &self.variant, test, mode, &mut observer);
-            let work = price::REPORT * (observer.reports + self.points.len() as u64);
-            (observer.news, runner.meter.spent() + work)
+            ((test, observer.news), 0)
         };
         for tests in tests.chunks(TESTS_AT_ONCE) {
-            let short = tests
-                .iter()
-                .copied()
-                .filter(|it| it.outcome.steps.min(it.step_limit) <= affordable);
-            for news in meter.map(short, observe) {
-                observed += 1;
+            for (test, news) in meter.map(tests.iter().copied(), observe) {
+                observed.push(test);
                 for (index, &(at, class)) in news.iter().enumerate() {
                     let first = (0, index as f32 / news.len() as f32);
                     counts[at as usize].classes.entry(class).or_insert(first).0 += 1;
@@ -168,14 +166,17 @@ impl Spectrum {
         subject: &Subject,
         failing: &[&Test],
         components: &[ComponentId],
-        meter: &mut Meter,
+        meter: Meter,
     ) -> Spectrum {
         let passing = likest_first(subject, components);
         if passing.is_empty() {
             return Spectrum::default();
         }
         let survey = Survey::new(&subject.executable, components);
-        let (in_failing, failed) = survey.count(failing, &mut meter.part(meter.left() / 2));
+        let (in_failing, failed) = survey.count(failing, meter);
+        if failed.is_empty() {
+            return Spectrum::default();
+        }
         let (in_passing, passed) = survey.count(&passing, meter);
         let mut spectrum = Spectrum::default();
         let total = subject.failing().count() as f64;
@@ -187,7 +188,7 @@ impl Spectrum {
             let (all, observed) = *covering.entry(owner).or_insert_with(|| {
                 let count =
                     |tests: &[&Test]| tests.iter().filter(|it| it.covers(owner)).count() as f64;
-                (count(&passing), count(&passing[..passed]))
+                (count(&passing), count(&passed))
             });
             // Good and Turing: where many values come in just one test, a new one is no surprise.
             let singles = others.classes.values().filter(|&&(count, _)| count == 1).count() as f64;
@@ -196,7 +197,7 @@ impl Spectrum {
                 let unobserved = if all > observed { 0.5 } else { 0.0 };
                 let share =
                     ((seen + singles + unobserved) / (observed + unobserved).max(0.5)).min(1.0);
-                let with_it = f64::from(count) / failed as f64 * total;
+                let with_it = f64::from(count) / failed.len() as f64 * total;
                 let score = with_it / (total * (with_it + share * all)).sqrt();
                 let is_better = |known: &Oddity| score > known.score;
                 if spectrum.by_component.get(&owner).is_none_or(is_better) {
