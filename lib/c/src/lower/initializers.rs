@@ -13,7 +13,7 @@ use super::literals::Text;
 use super::{Lowered, Lowerer};
 use crate::source::Span;
 use crate::tree::{Expr, Initializer, Part};
-use crate::types::{BitField, Length, RecordId, Type};
+use crate::types::{BitField, IntKind, Length, RecordId, Type};
 use crate::typing::{self, int_constant};
 
 /// A few characters of source can ask for any number of parts, with a range.
@@ -160,7 +160,15 @@ impl<'a> Lowerer<'a> {
         }
         stores.clear(target.offset, target.ty.size(self.records()));
         let mut cursor = vec![Level { aggregate: target.clone(), next: 0 }];
+        let unit = self.unit;
         for item in items {
+            if let Source::Expression(Node { node: Expression::Identifier(name), .. }) =
+                Source::of(&item.node.initializer)
+                && let Some(mut numbers) = unit.numbers(&name.node.name)
+            {
+                numbers.try_for_each(|(value, span)| self.number(value, span, &mut cursor, stores))?;
+                continue;
+            }
             let ranges = self.designate(&item.node.designation, &mut cursor, stores)?;
             if ranges.is_empty() {
                 self.item(Source::of(&item.node.initializer), &mut cursor, stores)?;
@@ -201,6 +209,25 @@ impl<'a> Lowerer<'a> {
                         }
                     }
                 }
+            }
+            self.advance(cursor);
+            break;
+        }
+        Ok(())
+    }
+
+    /// As `item`, for a number that the reader has kept from the parser.
+    fn number(&self, value: i64, span: Span, cursor: &mut Vec<Level>, stores: &mut Stores) -> Lowered<()> {
+        if stores.parts.len().is_multiple_of(1 << 16) {
+            self.linker.stop.check()?;
+        }
+        while let Some(target) = self.next_target(cursor, stores) {
+            if !is_aggregate(&target.ty) {
+                let kind = if i32::try_from(value).is_ok() { IntKind::Int } else { IntKind::Long };
+                self.store(&target, int_constant(value, kind, span), stores)?;
+            } else if target.ty.size(self.records()) != Some(0) {
+                cursor.push(Level { aggregate: target, next: 0 });
+                continue;
             }
             self.advance(cursor);
             break;

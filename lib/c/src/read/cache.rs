@@ -49,7 +49,7 @@ impl Entry {
             let texts = self.reads.opened.values().flatten().flatten();
             texts.map(|text| text.source.text.len() / 64).sum()
         };
-        BASE_TOKENS + self.result.as_ref().map_or_else(|_| of_text(), |it| it.layout.tokens())
+        BASE_TOKENS + self.result.as_ref().map_or_else(|_| of_text(), |it| it.weight())
     }
 }
 

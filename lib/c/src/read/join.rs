@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::tables::RUN;
 use super::{Item, Parsed};
 use crate::source::{FileId, FileKind, Macro, SourceFile, Sources, Span};
 
@@ -18,6 +19,12 @@ pub(crate) struct Unit {
 impl Unit {
     pub fn items(&self) -> impl Iterator<Item = &Item> {
         self.parsed.items()
+    }
+
+    /// The numbers for which this name stands in an initialiser, each with its place.
+    pub fn numbers(&self, name: &str) -> Option<impl Iterator<Item = (i64, Span)>> {
+        let run = self.parsed.runs.get(name.strip_prefix(RUN)?.parse::<usize>().ok()?)?;
+        Some(run.iter().map(|it| (it.value, it.written.span(true).renumbered(&self.files))))
     }
 
     /// Where the user wrote the node that has this span.

@@ -61,6 +61,28 @@ impl Layout {
         self.origins.len()
     }
 
+    /// The offsets at which a function's body has ended, and a declaration starts.
+    pub fn seams(&self, tokens: &[Token]) -> Vec<usize> {
+        let (mut seams, mut open, mut is_body) = (Vec::new(), 0usize, false);
+        for (index, token) in tokens.iter().enumerate() {
+            match &*token.text {
+                "{" => {
+                    is_body = if open == 0 { text_at(tokens, index.wrapping_sub(1)) == ")" } else { is_body };
+                    open += 1;
+                }
+                "}" => {
+                    open = open.saturating_sub(1);
+                    let starts_word = || tokens.get(index + 1).is_some_and(|it| it.kind == Kind::Word);
+                    if open == 0 && is_body && starts_word() {
+                        seams.push(self.ranges[index + 1].start as usize);
+                    }
+                }
+                _ => {}
+            }
+        }
+        seams
+    }
+
     /// The token that lang-c stopped at, and its offset.
     pub fn failed_token(&self, error: &SyntaxError) -> (usize, usize) {
         let index = self.token_at(error.offset);

@@ -1,7 +1,7 @@
 //! From the user's files to lang-c syntax trees whose offsets lead back to those files.
 //!
 //! `preprocess` gives a unit's tokens, which `trace` ties to the text that they came from; `prune`
-//! drops what nothing uses; `mend` rewrites what lang-c would reject; `nesting` refuses what would
+//! and `tables` spare the parser what it need not see; `mend` rewrites what lang-c would reject; `nesting` refuses what would
 //! overwhelm it; `layout` writes the text that `syntax` parses, and maps its spans back. A unit
 //! knows nothing of the others until `join` numbers the files of them all.
 
@@ -16,6 +16,7 @@ mod preprocess;
 mod prune;
 mod syntax;
 mod syntax_error;
+mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
@@ -34,7 +35,7 @@ use self::layout::Layout;
 pub(crate) use self::preprocess::{HeaderUse, Headers};
 use self::preprocess::{Preprocessed, Reads, Storage, preprocess};
 pub(crate) use self::syntax::Item;
-use self::syntax::Syntax;
+use self::syntax::{Syntax, Unparsed};
 use self::text::Text;
 use self::token::Token;
 use self::trace::{Extent, Origin, Writer};
@@ -47,11 +48,17 @@ pub(crate) struct Parsed {
     layout: Layout,
     files: Vec<(Arc<Text>, FileKind)>,
     macros: Vec<Macro>,
+    runs: Vec<Vec<tables::Number>>,
 }
 
 impl Parsed {
     pub fn items(&self) -> impl Iterator<Item = &Item> {
         self.syntax.items()
+    }
+
+    /// In tokens, of which a number outside the tree counts for a small part.
+    fn weight(&self) -> usize {
+        self.layout.tokens() + self.runs.iter().map(|run| run.len() / 4).sum::<usize>()
     }
 }
 
@@ -109,7 +116,8 @@ fn read_afresh(
             .expect("the full headers always do"),
     };
     prune::prune(&mut unit.tokens, &mut unit.pragmas);
-    parse(unit, earlier, key.limits, &files.options.stop)
+    let runs = tables::take_runs(&mut unit.tokens, &mut unit.pragmas, &unit.trace);
+    parse(unit, earlier, key.limits, &files.options.stop).map(|parsed| Parsed { runs, ..parsed })
 }
 
 /// A unit of the modelled library, which joins `sources`. It is parsed once in a process.
@@ -152,9 +160,10 @@ fn parse(
     stop.check()?;
     nesting::check(&tokens, &types, limits).map_err(refused)?;
     let (layout, text) = Layout::new(&tokens, trace);
-    match Syntax::parse(text, earlier) {
-        Ok(syntax) => Ok(Parsed { syntax, layout, files, macros }),
-        Err(error) => {
+    match Syntax::parse(text, &layout.seams(&tokens), earlier, stop) {
+        Ok(syntax) => Ok(Parsed { syntax, layout, files, macros, runs: Vec::new() }),
+        Err(Unparsed::Stopped) => Err(Error::stopped()),
+        Err(Unparsed::Refused(error)) => {
             let (failed, start) = layout.failed_token(&error);
             let is_inside = start < error.offset;
             // What was expected inside the token says nothing of what could stand in its place.

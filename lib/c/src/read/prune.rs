@@ -32,8 +32,15 @@ pub(super) fn prune(tokens: &mut Vec<Token>, pragmas: &mut [Pragma]) {
     }
     let unused = prototypes.iter().filter(|(_, index)| mentions[name(*index)] == 1);
     let unused: Vec<Range<usize>> = unused.map(|(range, _)| range.clone()).collect();
+    remove(tokens, pragmas, &unused);
+}
 
-    let (mut ahead, mut dropped) = (unused.iter().peekable(), 0);
+/// `ranges` are in order. Each pragma stays before the same token, or the next that is left.
+pub(super) fn remove(tokens: &mut Vec<Token>, pragmas: &mut [Pragma], ranges: &[Range<usize>]) {
+    if ranges.is_empty() {
+        return;
+    }
+    let (mut ahead, mut dropped) = (ranges.iter().peekable(), 0);
     for pragma in pragmas {
         while let Some(range) = ahead.next_if(|range| range.end <= pragma.before) {
             dropped += range.len();
@@ -41,12 +48,13 @@ pub(super) fn prune(tokens: &mut Vec<Token>, pragmas: &mut [Pragma]) {
         let next_start = ahead.peek().map_or(usize::MAX, |range| range.start);
         pragma.before = pragma.before.min(next_start) - dropped;
     }
-    let (mut ahead, mut indices) = (unused.iter().peekable(), 0..);
+    let (mut ahead, mut indices) = (ranges.iter().peekable(), 0..);
     tokens.retain(|_| {
         let index = indices.next().unwrap_or_default();
         ahead.next_if(|range| range.end <= index);
         !ahead.peek().is_some_and(|range| range.contains(&index))
     });
+    tokens.shrink_to_fit();
 }
 
 /// Each declaration in a header that declares one function and nothing else, with its name's index.

@@ -8,8 +8,14 @@ use lang_c::driver::{Config, SyntaxError, parse_preprocessed};
 use lang_c::span::{Node, Span};
 
 use crate::lower::declared_name;
+use crate::options::Stop;
 
 pub(crate) type Item = Node<ExternalDeclaration>;
+
+/// lang-c keeps a copy of every expression until it is done, and cannot be interrupted, so a long
+/// text is parsed in pieces. Each must be padded to its offset, so there cannot be many.
+const MIN_PIECE_BYTES: usize = 32 << 10;
+const MAX_PIECES: usize = 32;
 
 /// A whole text, parsed after some blank `room`. A changed part is later parsed within that room,
 /// so that no two nodes of a unit have the same offset.
@@ -31,22 +37,51 @@ struct Change {
     growth: isize,
 }
 
+pub(super) enum Unparsed {
+    Stopped,
+    /// The offset is one in the whole text.
+    Refused(SyntaxError),
+}
+
 pub(super) struct Syntax {
     whole: Arc<Whole>,
     change: Change,
 }
 
 impl Syntax {
-    /// `earlier` is any other version of the unit. An error's offset is one in `text`.
-    pub fn parse(text: String, earlier: Option<&Syntax>) -> Result<Syntax, SyntaxError> {
+    /// `earlier` is any other version of the unit. The text may be cut at each of `seams`.
+    pub fn parse(
+        text: String,
+        seams: &[usize],
+        earlier: Option<&Syntax>,
+        stop: &Stop,
+    ) -> Result<Syntax, Unparsed> {
         if let Some(Syntax { whole, .. }) = earlier
             && let Some(change) = whole.change_to(&text)
         {
-            return Ok(Syntax { whole: whole.clone(), change: change? });
+            return Ok(Syntax { whole: whole.clone(), change: change.map_err(Unparsed::Refused)? });
         }
         let room = (text.len() / 4).clamp(1 << 10, 1 << 18);
-        let blank = format!("#{}\n", " ".repeat(room - 2));
-        let items = parse_after(&blank, &text).map_err(|error| moved(error, room, &text, 0))?;
+        let (mut items, mut start) = (Vec::new(), 0);
+        let mut piece_bytes = MIN_PIECE_BYTES.max(text.len() / MAX_PIECES);
+        while start < text.len() {
+            stop.check().map_err(|_| Unparsed::Stopped)?;
+            let seam = seams.get(seams.partition_point(|&seam| seam < start + piece_bytes));
+            let piece = &text[start..seam.copied().unwrap_or(text.len())];
+            // Each name stood in a longer declaration before `start`, so these fit.
+            let types = type_declaration(type_names(&items));
+            let preamble = format!("#{}\n{types}", " ".repeat(room + start - types.len() - 2));
+            match parse_after(&preamble, piece) {
+                Ok(more) => items.extend(more),
+                // The seam was none, which only the rest can tell.
+                Err(error) if seam.is_some() && stops_short(&error) => {
+                    piece_bytes = text.len();
+                    continue;
+                }
+                Err(error) => return Err(Unparsed::Refused(moved(error, preamble.len(), &text, start))),
+            }
+            start += piece.len();
+        }
         let whole = Arc::new(Whole { text, room, items });
         Ok(Syntax { whole, change: Change::default() })
     }
@@ -85,25 +120,37 @@ impl Whole {
         let changed = text.get(start..resumed.checked_add_signed(growth)?)?;
 
         let names = type_names(&self.items[..first]).filter(|name| changed.contains(name));
-        let types: String = names.map(|name| format!("typedef int {name}; ")).collect();
+        let types = type_declaration(names);
         if types.len() + changed.len() >= self.room {
             return None;
         }
-        let mut items = match parse_after(&types, changed) {
+        let items = match parse_after(&types, changed) {
             Ok(items) => items,
-            // What stops short may go on in the text that follows.
-            Err(error) if error.offset >= types.len() + changed.trim_end().len() => return None,
+            Err(error) if stops_short(&error) => return None,
             Err(error) => return Some(Err(moved(error, types.len(), text, start))),
         };
-        items.retain(|item| item.span.start >= types.len());
         let shift = start as isize - types.len() as isize;
         let keeps_types = type_names(&self.items[first..last]).eq(type_names(&items));
         keeps_types.then_some(Ok(Change { replaced: first..last, items, shift, resumed, growth }))
     }
 }
 
+/// The items of `text` alone.
 fn parse_after(preamble: &str, text: &str) -> Result<Vec<Item>, SyntaxError> {
-    parse_preprocessed(&Config::with_gcc(), [preamble, text].concat()).map(|parsed| parsed.unit.0)
+    let mut items = parse_preprocessed(&Config::with_gcc(), [preamble, text].concat())?.unit.0;
+    items.retain(|item| item.span.start >= preamble.len());
+    Ok(items)
+}
+
+/// What is missing may be in the text that follows.
+fn stops_short(error: &SyntaxError) -> bool {
+    error.offset >= error.source.trim_end().len()
+}
+
+/// All that the parser needs to know of the types declared so far.
+fn type_declaration<'a>(names: impl Iterator<Item = &'a str>) -> String {
+    let names = names.collect::<Vec<_>>().join(",");
+    if names.is_empty() { names } else { format!("typedef int {names}; ") }
 }
 
 /// The error in `text`, of which the part from `start` on was parsed after a preamble.

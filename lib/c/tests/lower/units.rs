@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use bugassist_c::tree::Program;
+use bugassist_c::tree::{Program, StaticValue};
 use bugassist_c::{Compilation, Flags, Options, Stop, compile};
 
 struct Build {
@@ -148,4 +148,34 @@ fn a_stop_is_no_verdict_on_the_program() {
     let stopped = Options { stop: Stop::new(Arc::new(|| true)), ..build.options.clone() };
     assert!(compile(&stopped).unwrap_err().is_stopped());
     assert_eq!(build.definitions().unwrap(), ["main in t.c"]);
+}
+
+#[test]
+fn a_long_table_has_the_values_and_places_of_a_short_one() {
+    let spellings = ["7", "-3", "0x1F", "017", "4000000000u", "-2147483647", "N", "-0x80000000", "1 + 1"];
+    let items = |spell: &dyn Fn(&str) -> String| {
+        let item = |n: usize| spell(spellings[if n % 100 < 98 { n % 7 } else { 7 + n % 2 }]);
+        (0..500).map(item).collect::<Vec<_>>().join(", ")
+    };
+    let values = |items: String| {
+        let types = "#define N 5\nstruct row { char c; long l[2]; double d; unsigned bits : 3; };";
+        let program = crate::support::program(&format!("{types} struct row rows[] = {{ {items} }};"));
+        let table = program.globals.iter().find(|global| global.name == "rows").unwrap();
+        let shown = |it: &StaticValue| (it.offset, it.value, program.sources.text(it.span).to_owned());
+        (table.size, table.initial.iter().map(shown).collect::<Vec<_>>())
+    };
+    assert_eq!(values(items(&str::to_owned)), values(items(&|it| format!("({it})"))));
+}
+
+#[test]
+fn a_long_unit_knows_its_types_and_its_errors_in_every_piece() {
+    let function = |n: usize| {
+        format!("typedef int T{n};\nint f{n}(int x) {{ T{} * p = &x; return (T0) - *p; }}\n", n / 2)
+    };
+    let text: String = (0..1500).map(function).collect();
+    let program = crate::support::program(&text);
+    let last = crate::support::function(&program, "f1499");
+    assert_eq!(program.sources.text(crate::support::statements(last)[1].span), "return (T0) - *p;");
+    let error = crate::support::link(&[&text.replace("f1200(int x) {", "f1200(int x) { x x")]);
+    assert_eq!(error.err().unwrap(), "a.c:2402:20: unknown type name 'x'");
 }
