@@ -15,6 +15,7 @@ mod library;
 mod limits;
 mod localize;
 mod lsp;
+mod macros;
 mod manuals;
 mod model_checking;
 mod pipeline;

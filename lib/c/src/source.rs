@@ -25,19 +25,23 @@ pub struct Span {
 pub struct BodyPlace {
     start: u32,
     length: u16,
-    /// The file's number, above the bits `EXACT` and `SMALL`.
+    /// The file's number, above the three bits of marks.
     marked_file: u16,
 }
 
 impl BodyPlace {
     const EXACT: u16 = 1;
-    const SMALL: u16 = 2;
+    /// The macro is small.
+    pub(crate) const SMALL: u16 = 2;
+    /// Some of the construct's text is an argument's.
+    pub(crate) const ARGUMENT: u16 = 4;
+    const FILES_FROM: u16 = 8;
 
     /// None if the range does not fit.
-    pub(crate) fn new(span: Span, is_small: bool) -> BodyPlace {
-        let marks = (u16::from(span.exact) * Self::EXACT) | (u16::from(is_small) * Self::SMALL);
+    pub(crate) fn new(span: Span, marks: u16) -> BodyPlace {
+        let marks = marks | (u16::from(span.exact) * Self::EXACT);
         let length = span.end.checked_sub(span.start).and_then(|it| u16::try_from(it).ok());
-        let file = span.file.0.checked_mul(4).and_then(|it| u16::try_from(it).ok());
+        let file = u16::try_from(span.file.0).ok().and_then(|it| it.checked_mul(Self::FILES_FROM));
         let place =
             |(length, file)| BodyPlace { start: span.start, length, marked_file: file | marks };
         length.zip(file).map(place).unwrap_or_default()
@@ -58,16 +62,37 @@ impl Span {
 
     /// As [`Span::in_body`], or failing that in the body of a small macro such as `MAX`.
     pub fn in_any_body(self) -> Option<Span> {
+        self.body_span().filter(|_| !self.exact)
+    }
+
+    /// For a statement that is nothing but one use of a user's macro, that macro's whole body.
+    pub fn macro_statement(self) -> Option<Span> {
+        self.body_span().filter(|_| self.exact)
+    }
+
+    fn body_span(self) -> Option<Span> {
         let BodyPlace { start, length, marked_file } = self.body;
-        let (file, exact) = (marked_file >> 2, marked_file & BodyPlace::EXACT != 0);
+        let (file, exact) =
+            (marked_file / BodyPlace::FILES_FROM, marked_file & BodyPlace::EXACT != 0);
         (length > 0)
             .then(|| Span::new(FileId(file.into()), start, start + u32::from(length), exact))
+    }
+
+    /// The range alone, whatever a macro expands it to.
+    pub fn as_text(self) -> Span {
+        Span { body: BodyPlace::default(), ..self }
+    }
+
+    /// Whether a piece of a macro's body holds text that the macro's user wrote.
+    pub fn holds_argument(self) -> bool {
+        self.body.marked_file & BodyPlace::ARGUMENT != 0
     }
 
     /// With `files[n]` for each file `n`.
     pub(crate) fn renumbered(self, files: &[FileId]) -> Span {
         let moved = |span: Span| Span { file: files[span.file.0 as usize], ..span };
-        let body = self.in_any_body().map(|it| BodyPlace::new(moved(it), self.in_body().is_none()));
+        let marks = self.body.marked_file % BodyPlace::FILES_FROM;
+        let body = self.body_span().map(|it| BodyPlace::new(moved(it), marks));
         Span { body: body.unwrap_or_default(), ..moved(self) }
     }
 
@@ -190,6 +215,11 @@ impl Sources {
 
     pub fn is_user(&self, span: Span) -> bool {
         self.file(span.file).kind == FileKind::User
+    }
+
+    /// The macro in whose body `span` lies.
+    pub fn macro_around(&self, span: Span) -> Option<&Macro> {
+        self.macros.iter().find(|known| known.body.contains(span))
     }
 
     /// An error that shows `span`.

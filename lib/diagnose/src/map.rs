@@ -19,7 +19,7 @@ use rustc_hash::FxHashMap;
 use crate::formula::Formula;
 use crate::reach::ochiai;
 use crate::stored_cases;
-use crate::units::{Unit, When, whole_units};
+use crate::units::{Unit, When, units_at_uses, whole_units};
 
 const GRANULARITIES: [(&str, Granularity); 3] = [
     ("line", Granularity::Line),
@@ -205,6 +205,7 @@ pub fn store(
         program: stored_program(subject)?,
         cases: stored_cases::store(cases),
         one_by_one: subject.is_one_by_one,
+        macro_bodies: true,
         ..LineMap::default()
     })
 }
@@ -293,7 +294,7 @@ pub struct Decoder<'a> {
 
 impl<'a> Decoder<'a> {
     pub fn new(subject: &'a Subject, map: &'a LineMap) -> Result<Decoder<'a>, Failure> {
-        let whole = whole_units(subject);
+        let whole = if map.macro_bodies { whole_units(subject) } else { units_at_uses(subject) };
         let unit = |selector: &map::Selector| {
             let is_it = |unit: &&Unit| {
                 unit.span.start == selector.range[0]

@@ -6,6 +6,7 @@ use bugassist_c::source::Span;
 use bugassist_formats::report::{
     CaseResult, Diagnosis, Evidence, Remark, Report, Status, Suspect, VERSION,
 };
+use bugassist_ir::component::ComponentId;
 use bugassist_project::{Subject, Test};
 
 use crate::explain::Explanation;
@@ -88,16 +89,26 @@ pub fn suspect_at(subject: &Subject, span: Span, evidence: Evidence) -> Suspect 
         place: subject.place(defined.definition),
         message: format!("`{}` is defined here", defined.name),
     });
+    let around = program.sources.macro_around(span);
+    let expansion = around.and_then(|around| expansion(subject, span, &around.name));
     Suspect {
         place: subject.place(span),
         evidence,
-        function: function.map(|function| function.name.clone()),
+        function: around.map(|it| &it.name).or(function.map(|it| &it.name)).cloned(),
         reason: String::new(),
         witness: Vec::new(),
         together_with: Vec::new(),
-        related: related.collect(),
+        related: expansion.into_iter().chain(related).collect(),
         repair: None,
     }
+}
+
+/// A use that expands `span`, of the body of the macro `name`: one that a failing test runs.
+fn expansion(subject: &Subject, span: Span, name: &str) -> Option<Remark> {
+    let components = (0..).map(ComponentId).zip(subject.executable.components.iter());
+    let copies = components.filter(|(_, it)| span.contains(subject.blamed(it.span)));
+    let (_, copy) = copies.min_by_key(|&(id, _)| !subject.failing().any(|test| test.covers(id)))?;
+    Some(Remark { place: subject.place(copy.span), message: format!("`{name}` is expanded here") })
 }
 
 /// `unit` as a member of the set `units`, whose witness `explanation` describes.

@@ -53,15 +53,26 @@ pub fn components_of(units: &[&Unit]) -> Vec<ComponentId> {
 
 /// All that may be blamed, in source order, grouped as `--granularity` says.
 pub fn whole_units(subject: &Subject) -> Vec<Unit> {
+    grouped(subject, |id, span| subject.may_blame(id).then(|| subject.blamed(span)))
+}
+
+/// The units of a line map that blames each macro at its use. The map has said what it trusts.
+pub(crate) fn units_at_uses(subject: &Subject) -> Vec<Unit> {
+    grouped(subject, |_, span| subject.executable.program.sources.is_user(span).then_some(span))
+}
+
+/// `blamed` gives the place of a component with this span, unless it is left out.
+fn grouped(subject: &Subject, blamed: impl Fn(ComponentId, Span) -> Option<Span>) -> Vec<Unit> {
     let (executable, program) = (&subject.executable, &subject.executable.program);
     let mut units: BTreeMap<_, Unit> = BTreeMap::new();
-    for (id, component) in
-        (0..).map(ComponentId).zip(&executable.components).filter(|(id, _)| subject.may_blame(*id))
-    {
-        let (span, file) = (component.span, program.sources.file(component.span.file));
+    for (id, component) in (0..).map(ComponentId).zip(executable.components.iter()) {
+        let Some(span) = blamed(id, component.span) else { continue };
+        let file = program.sources.file(span.file);
         let (span, start) = match (subject.config.granularity, component.function) {
             (Granularity::Function, Some(function)) => {
-                (program.function(function).span, program.function(function).span.start)
+                let defined = program.sources.macro_around(span).map(|it| it.definition);
+                let span = defined.unwrap_or(program.function(function).span);
+                (span, span.start)
             }
             (Granularity::Statement, _) => (span, span.start),
             _ => (span, file.line_start(file.line(span.start))),

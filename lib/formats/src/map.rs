@@ -30,6 +30,9 @@ pub struct LineMap {
     /// A diagnosis must hold for one of the cases, not for all.
     #[serde(default)]
     pub one_by_one: bool,
+    /// A selector may stand in a macro's body. Otherwise each macro is blamed at its use.
+    #[serde(default)]
+    pub macro_bodies: bool,
     #[serde(default)]
     pub sites: Vec<Site>,
     /// Where the witnesses stand in a model. Without them, a witness is searched for.

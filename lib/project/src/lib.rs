@@ -97,7 +97,9 @@ impl Subject {
         let is_input = component.kind == ComponentKind::Declaration
             && self.tests.first().is_some_and(|test| test.case.is_counterexample)
             && component.function.is_some_and(is_local);
-        !is_input && !self.is_trusted(component.span) && !self.is_given_global(component.span)
+        !is_input
+            && !self.is_trusted(self.blamed(component.span))
+            && !self.is_given_global(component.span)
     }
 
     /// Whether `--input` sets the global that is declared or initialised at `span`.

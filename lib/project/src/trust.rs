@@ -122,20 +122,30 @@ impl Trust {
 }
 
 impl Subject {
-    /// Library code, test code, and what `--trust` names.
+    /// Whether the text at `span` is library code, test code, or what `--trust` names.
     pub fn is_trusted(&self, span: Span) -> bool {
-        let sources = &self.executable.program.sources;
-        let is_named = |span| self.trust.trusted.covers(sources, span);
-        !sources.is_user(span)
-            || is_named(span)
-            || span.in_body().is_some_and(is_named)
-            || self.is_tests_own(span)
+        let (sources, text) = (&self.executable.program.sources, span.as_text());
+        !sources.is_user(text)
+            || self.trust.trusted.covers(sources, text)
+            || self.is_tests_own(text)
+    }
+
+    /// The text that is blamed for the construct at `span`. For a piece of a macro's body that is
+    /// a line of the body if the macro is large, or if it is used where nothing may be blamed.
+    pub fn blamed(&self, span: Span) -> Span {
+        let is_foreign = |body: &Span| body.file != span.file && self.is_trusted(span);
+        let small = || span.in_any_body().or(span.macro_statement()).filter(is_foreign);
+        match span.in_body().or_else(small) {
+            // What is passed to a trusted macro is still its caller's.
+            Some(body) if self.is_trusted(body) && span.holds_argument() => span,
+            body => body.unwrap_or(span),
+        }
     }
 
     /// Test code, but for what `--blame` names and what the macros under test expand to in it.
     pub(crate) fn is_tests_own(&self, span: Span) -> bool {
         let sources = &self.executable.program.sources;
         let is_own = |span| self.is_test_code(span) && !self.trust.blamed.covers(sources, span);
-        is_own(span) && span.in_any_body().is_none_or(is_own)
+        is_own(span) && span.in_any_body().or(span.macro_statement()).is_none_or(is_own)
     }
 }

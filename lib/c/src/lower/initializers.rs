@@ -166,7 +166,8 @@ impl<'a> Lowerer<'a> {
                 Source::of(&item.node.initializer)
                 && let Some(mut numbers) = unit.numbers(&name.node.name)
             {
-                numbers.try_for_each(|(value, span)| self.number(value, span, &mut cursor, stores))?;
+                numbers
+                    .try_for_each(|(value, span)| self.number(value, span, &mut cursor, stores))?;
                 continue;
             }
             let ranges = self.designate(&item.node.designation, &mut cursor, stores)?;
@@ -217,7 +218,13 @@ impl<'a> Lowerer<'a> {
     }
 
     /// As `item`, for a number that the reader has kept from the parser.
-    fn number(&self, value: i64, span: Span, cursor: &mut Vec<Level>, stores: &mut Stores) -> Lowered<()> {
+    fn number(
+        &self,
+        value: i64,
+        span: Span,
+        cursor: &mut Vec<Level>,
+        stores: &mut Stores,
+    ) -> Lowered<()> {
         if stores.parts.len().is_multiple_of(1 << 16) {
             self.linker.stop.check()?;
         }

@@ -23,6 +23,7 @@ enum Role {
     /// A parenthesis around an expression, as opposed to one that a call or statement demands.
     OpensGroup,
     Closes,
+    EndsStatement,
     Other,
 }
 
@@ -46,6 +47,7 @@ impl Layout {
                     (if operand_is_next { Role::OpensGroup } else { Role::Other }, true)
                 }
                 ")" => (Role::Closes, open.pop().unwrap_or(false)),
+                ";" => (Role::EndsStatement, true),
                 "]" => (Role::Other, false),
                 "return" | "case" | "else" | "do" => (Role::Other, true),
                 _ => (Role::Other, token.kind == Kind::Punctuator),
@@ -67,12 +69,17 @@ impl Layout {
         for (index, token) in tokens.iter().enumerate() {
             match &*token.text {
                 "{" => {
-                    is_body = if open == 0 { text_at(tokens, index.wrapping_sub(1)) == ")" } else { is_body };
+                    is_body = if open == 0 {
+                        text_at(tokens, index.wrapping_sub(1)) == ")"
+                    } else {
+                        is_body
+                    };
                     open += 1;
                 }
                 "}" => {
                     open = open.saturating_sub(1);
-                    let starts_word = || tokens.get(index + 1).is_some_and(|it| it.kind == Kind::Word);
+                    let starts_word =
+                        || tokens.get(index + 1).is_some_and(|it| it.kind == Kind::Word);
                     if open == 0 && is_body && starts_word() {
                         seams.push(self.ranges[index + 1].start as usize);
                     }
@@ -133,6 +140,10 @@ impl Layout {
             })
         };
         match exactly(Writer::File) {
+            Some(extent) if first < last && self.roles[last] == Role::EndsStatement => {
+                let body = self.trace.whole_body(&self.origins[first], &self.origins[last - 1]);
+                Span { body, ..extent.span(true) }
+            }
             Some(extent) => extent.span(true),
             None => Span { body: self.trace.body_place(tokens, exactly), ..rough },
         }

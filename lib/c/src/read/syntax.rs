@@ -78,7 +78,9 @@ impl Syntax {
                     piece_bytes = text.len();
                     continue;
                 }
-                Err(error) => return Err(Unparsed::Refused(moved(error, preamble.len(), &text, start))),
+                Err(error) => {
+                    return Err(Unparsed::Refused(moved(error, preamble.len(), &text, start)));
+                }
             }
             start += piece.len();
         }

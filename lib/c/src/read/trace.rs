@@ -238,6 +238,13 @@ impl Trace {
         })
     }
 
+    /// The body of the macro whose use is all of the tokens from `first` to `last`, if one is.
+    pub fn whole_body(&self, first: &Origin, last: &Origin) -> BodyPlace {
+        let mut writers = [Writer::LargeMacro, Writer::SmallMacro].into_iter();
+        let body = writers.find_map(|writer| self.exactly(first, last, writer));
+        body.map(|body| BodyPlace::new(body.span(true), BodyPlace::SMALL)).unwrap_or_default()
+    }
+
     /// Where a body spells the construct of `tokens`, which no file spells. `exactly` is as above.
     pub fn body_place(
         &self,
@@ -246,14 +253,17 @@ impl Trace {
     ) -> BodyPlace {
         /// What joins the parts of a construct stands near one of its ends, or it does not matter.
         const LOOKED_AT: usize = 64;
+        let ends = tokens.iter().take(LOOKED_AT).chain(tokens.iter().rev().take(LOOKED_AT));
+        let is_callers = |origin: &Origin| self.own(origin, Writer::File).is_some();
+        let marks = if ends.clone().any(is_callers) { BodyPlace::ARGUMENT } else { 0 };
         let place = |extent: Extent, exact, writer| {
-            BodyPlace::new(extent.span(exact), writer == Writer::SmallMacro)
+            let size = if writer == Writer::SmallMacro { BodyPlace::SMALL } else { 0 };
+            BodyPlace::new(extent.span(exact), marks | size)
         };
         if let Some(extent) = exactly(Writer::LargeMacro) {
             return place(extent, true, Writer::LargeMacro);
         }
         // The tokens of the earliest expansion are the construct's own; the rest are arguments.
-        let ends = tokens.iter().take(LOOKED_AT).chain(tokens.iter().rev().take(LOOKED_AT));
         let own = ends.filter(|origin| origin.expansion != Expansion::default());
         let (small, own) = (Writer::SmallMacro, own.min_by_key(|origin| origin.expansion));
         let hosted = own.and_then(|origin| self.host(origin));

@@ -152,16 +152,19 @@ fn a_stop_is_no_verdict_on_the_program() {
 
 #[test]
 fn a_long_table_has_the_values_and_places_of_a_short_one() {
-    let spellings = ["7", "-3", "0x1F", "017", "4000000000u", "-2147483647", "N", "-0x80000000", "1 + 1"];
+    let spellings =
+        ["7", "-3", "0x1F", "017", "4000000000u", "-2147483647", "N", "-0x80000000", "1 + 1"];
     let items = |spell: &dyn Fn(&str) -> String| {
         let item = |n: usize| spell(spellings[if n % 100 < 98 { n % 7 } else { 7 + n % 2 }]);
         (0..500).map(item).collect::<Vec<_>>().join(", ")
     };
     let values = |items: String| {
         let types = "#define N 5\nstruct row { char c; long l[2]; double d; unsigned bits : 3; };";
-        let program = crate::support::program(&format!("{types} struct row rows[] = {{ {items} }};"));
+        let program =
+            crate::support::program(&format!("{types} struct row rows[] = {{ {items} }};"));
         let table = program.globals.iter().find(|global| global.name == "rows").unwrap();
-        let shown = |it: &StaticValue| (it.offset, it.value, program.sources.text(it.span).to_owned());
+        let shown =
+            |it: &StaticValue| (it.offset, it.value, program.sources.text(it.span).to_owned());
         (table.size, table.initial.iter().map(shown).collect::<Vec<_>>())
     };
     assert_eq!(values(items(&str::to_owned)), values(items(&|it| format!("({it})"))));
