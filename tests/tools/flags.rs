@@ -116,12 +116,10 @@ fn a_line_map_keeps_the_flags() {
 #[test]
 fn files_are_named_plainly_and_may_end_as_under_dos() {
     let scratch = Scratch::new();
-    scratch.write(
-        "tests/t.c",
-        "#include \"../lib/up.h\"\r\nint main(void) { return up(-1); }\r\n\x1a",
-    );
+    scratch
+        .write("app/m.c", "#include \"../lib/up.h\"\r\nint main(void) { return up(-1); }\r\n\x1a");
     scratch.write("lib/up.h", "static int up(int x) {\n    return x - 1;\n}\x1a\r\n");
-    let script = "ba-encode lib/../tests/t.c --expect-exit 0 | ba-solve | ba-map --format json";
+    let script = "ba-encode lib/../app/m.c --expect-exit 0 | ba-solve | ba-map --format json";
     let report = scratch.shell(script).json();
     let mut files: Vec<_> = report["suspects"]
         .as_array()
@@ -130,5 +128,5 @@ fn files_are_named_plainly_and_may_end_as_under_dos() {
         .map(|it| it["file"].as_str().unwrap())
         .collect();
     files.sort();
-    assert_eq!(files, ["lib/up.h", "tests/t.c"]);
+    assert_eq!(files, ["lib/up.h", "app/m.c"]);
 }

@@ -51,8 +51,10 @@ fn places(report: &Value) -> Vec<String> {
 #[test]
 fn a_line_of_a_body_is_one_suspect_for_all_its_expansions() {
     let report = localized(&with_list(), "--trust user.c --max-faults 1");
-    assert_eq!(places(&report), ["list.h:10"]);
-    let suspect = &report["suspects"][0];
+    assert_eq!(places(&report), ["list.h:10", "list.h:3"]);
+    let suspects = report["suspects"].as_array().unwrap();
+    let suspect = suspects.iter().find(|it| it["line"] == 10).unwrap();
+    assert_eq!(suspect["witness"][0]["line"], 10);
     assert_eq!(
         (&suspect["function"], &suspect["evidence"]),
         (&"APPEND".into(), &"diagnosis".into())
@@ -74,7 +76,7 @@ fn a_small_macro_is_blamed_at_its_use_unless_that_is_trusted() {
 #[test]
 fn what_is_passed_to_a_trusted_macro_stays_the_callers() {
     let scratch = Scratch::new();
-    scratch.write("add.h", "#define ADD(amount) do { \\\n total += amount; \\\n total *= 2; \\\n} while (0)\n#define END total -= \\\n 8;\n");
+    scratch.write("add.h", "#define ADD(amount) do { \\\n total += amount; \\\n total *= 2; \\\n} while (0)\n#define END total -= 4; \\\n total -= 4;\n");
     let program = "#include \"add.h\"\nint main(int total) {\n ADD(2);\n END\n return total;\n}\n";
     scratch.write("user.c", program);
     assert_eq!(places(&localized(&scratch, "--trust add.h")), ["user.c:3", "user.c:5"]);

@@ -216,7 +216,12 @@ impl Explanation {
             if changes.len() > 1 {
                 message += &format!(" (with {} here)", counted(changes.len() - 1, "more change"));
             }
-            Remark { place: subject.place(site.span), message }
+            let in_body = || site.span.in_any_body().filter(|&it| unit.span.contains(it));
+            let span = match subject.executable.program.sources.macro_around(unit.span) {
+                Some(_) => in_body().unwrap_or(unit.span),
+                None => site.span,
+            };
+            Remark { place: subject.place(span), message }
         };
         by_site.into_iter().take(MAX_REMARKS).map(remark).collect()
     }

@@ -10,6 +10,7 @@ mod edit;
 mod finding;
 mod fragment;
 mod layout;
+mod macro_body;
 mod output;
 mod patch;
 mod place;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use bugassist_c::source::{Macro, Span};
+use bugassist_c::source::{Macro, Sources, Span};
 use bugassist_c::tree::{Body, Statement, StatementKind, Written};
 use bugassist_c::types::Type;
 use bugassist_ir::component::{ComponentId, ComponentKind};
@@ -16,7 +16,7 @@ use crate::scope::Scope;
 use crate::stock::Stock;
 use crate::trials::Trials;
 use crate::version::Version;
-use crate::{output, synthesize, tune};
+use crate::{macro_body, output, synthesize, tune};
 
 /// From the cheapest to try and likeliest to be right, to the dearest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -50,7 +50,9 @@ fn job<'a>(components: Vec<ComponentId>, run: impl Fn(&mut Trials) + Sync + 'a) 
 const MAX_FAMILY: usize = 8;
 
 pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec<Job<'a>> {
-    let places: Vec<&Place> = version.places.iter().filter_map(|&id| stock.place(id)).collect();
+    // A macro's body can be to blame where its use, with the arguments, is trusted.
+    let places = version.places.iter().filter_map(|&id| stock.place(id));
+    let places: Vec<&Place> = places.filter(|place| !version.is_trusted(place.span)).collect();
     let is_varied = version.is_varied();
     let at_place = |&place: &&'a Place<'a>| {
         job(vec![place.component], move |trials| edit_place(stage, trials, stock, place, is_varied))
@@ -66,16 +68,28 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
         Stage::Operators => {
             jobs.extend(numbers(version, stock, &places, false));
             jobs.extend(families(&places, operators::propose));
+            jobs.extend(in_macros(version, macro_body::Piece::operators));
         }
         Stage::Operands => {
             jobs.extend(numbers(version, stock, &places, true));
             let replaced = |place: &Place| operands::replace(&Scope::new(stock, place), is_varied);
             jobs.extend(families(&places, replaced));
             jobs.extend(types(version, stock, &places));
+            jobs.extend(in_macros(version, macro_body::Piece::operands));
         }
         Stage::MissingCode | Stage::LargerCode => {}
     }
     jobs
+}
+
+fn in_macros<'a>(
+    version: &'a Version,
+    propose: fn(&macro_body::Piece, &Sources) -> Vec<Edit>,
+) -> impl Iterator<Item = Job<'a>> {
+    let sources = &version.executable().program.sources;
+    macro_body::pieces(version).into_iter().map(move |piece| {
+        job(piece.components.clone(), move |trials| trials.consider_all(propose(&piece, sources)))
+    })
 }
 
 fn edit_place(stage: Stage, trials: &mut Trials, stock: &Stock, place: &Place, is_varied: bool) {
@@ -174,8 +188,10 @@ fn numbers<'a>(
             tune::array_size(trials, name, ty, written, is_wide)
         }));
     }
-    let rows =
-        version.places.iter().filter(|&&id| executable.component(id).kind == ComponentKind::Row);
+    let rows = version.places.iter().filter(|&&id| {
+        let component = executable.component(id);
+        component.kind == ComponentKind::Row && !version.is_trusted(component.span)
+    });
     jobs.extend(
         rows.map(|&id| job(Vec::new(), move |trials| tune::table::row(trials, stock, id, is_wide))),
     );
