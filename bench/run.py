@@ -22,6 +22,7 @@ from modes import (
     repair,
     since,
     single,
+    speed,
     suite,
 )
 
@@ -43,6 +44,7 @@ ON_CORPUS: dict[str, tuple[Mode, str]] = {
 STANDALONE: dict[str, tuple[Mode, str]] = {
     "csmith": (csmith.run, "random programs against the system's compiler"),
     "growth": (growth.run, "cost against the length of a run and the size of a suite"),
+    "speed": (speed.run, "a checked run against the compiled program"),
 }
 
 

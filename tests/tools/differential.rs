@@ -3,6 +3,7 @@
 //! `BUGASSIST_SEEDS=FIRST..END` runs other seeds, or more of them.
 
 mod generator;
+mod jumps;
 mod resume;
 
 use std::ops::Range;

@@ -178,15 +178,9 @@ fn an_unterminated_string_is_traced_to_its_first_unset_byte() {
 #[test]
 fn what_is_not_modelled_is_refused_by_name_and_place() {
     for (header, statement, name) in [
-        (
-            "pthread.h",
-            "pthread_t id; pthread_create(&id, 0, 0, 0);",
-            "multithreading (`pthread_create`)",
-        ),
-        ("threads.h", "thrd_yield();", "multithreading (`thrd_yield`)"),
+        ("pthread.h", "pthread_cancel(pthread_self());", "threads (`pthread_cancel`)"),
         ("stddef.h", "__asm__(\"nop\");", "inline assembly"),
         ("stddef.h", "_Float128 wide = argc; return wide > 1;", "_Float128"),
-        ("stdio.h", "printf(\"%1$d\", 1);", "a numbered argument in a format"),
         ("unistd.h", "fork();", "starting a process (`fork`)"),
     ] {
         let program = |guard| {

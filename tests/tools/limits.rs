@@ -33,7 +33,7 @@ fn check_refusal(source: &str, options: &str, code: i32, message: &str) {
 #[test]
 fn an_endless_loop() {
     check_failing_run(
-        "int main(void) { for (unsigned i = 0; i != 7; i += 2); }",
+        "int main(void) { for (unsigned i = 0, n = 0; i != 7; n += 2); }",
         "",
         "--max-steps",
     );

@@ -150,7 +150,7 @@ fn an_endless_loop_is_a_failure_with_a_cause() {
 #[test]
 fn many_endless_tests_are_not_all_run_to_the_limit() {
     let source = "#include <stdio.h>\nint main(void)\n{\n    long left;\n    scanf(\"%ld\", &left);\n    \
-                  while (left != 0)\n        left -= 2;\n    return 0;\n}\n";
+                  while (left != 0)\n        left -= left > 1 ? 2 : 0;\n    return 0;\n}\n";
     let scratch = with("loop.c", source);
     let run = |inputs: &[&str], options: &str| {
         let lines =

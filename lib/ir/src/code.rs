@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use bugassist_c::source::Span;
-use bugassist_c::tree::{FunctionId, LocalId};
+use bugassist_c::tree::{FunctionId, GlobalId, LocalId};
 use bugassist_c::types::Type;
 use bugassist_logic::{BinaryOp, Conversion};
 
@@ -149,6 +149,11 @@ pub enum Instr {
     Input {
         to: Reg,
         input: u32,
+    },
+    /// The address of the running thread's own of a thread-local variable.
+    ThreadLocal {
+        to: Reg,
+        global: GlobalId,
     },
     Forbid {
         condition: Operand,
@@ -309,6 +314,13 @@ pub struct Code {
     pub in_memory: Vec<bool>,
     /// What the machine has lowered it to.
     pub routines: crate::executable::Attachment,
+}
+
+impl Code {
+    /// The registers, other than variables and counters, that may hold something at `address`.
+    pub fn temporaries_at(&self, address: usize) -> std::ops::Range<usize> {
+        self.counters.end as usize..self.origins[address].live.max(self.counters.end) as usize
+    }
 }
 
 #[derive(Clone, Debug)]

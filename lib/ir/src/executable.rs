@@ -64,7 +64,7 @@ pub struct Limits {
 
 impl Default for Limits {
     fn default() -> Limits {
-        Limits { steps: 200_000_000, depth: 200_000, memory: 256 << 20, output: 16 << 20 }
+        Limits { steps: 12_000_000_000, depth: 200_000, memory: 256 << 20, output: 16 << 20 }
     }
 }
 
@@ -123,7 +123,7 @@ impl Executable {
         let mut total: u64 = 0;
         for global in &program.globals {
             total = total.saturating_add(global.size);
-            if total > settings.limits.memory.min(i32::MAX as u64) {
+            if total > settings.limits.memory.min(crate::pointer::MAX_SIZE) {
                 let message = format!(
                     "`{}` takes static memory past the limit of {} bytes (--max-memory)",
                     global.name, settings.limits.memory
@@ -203,6 +203,16 @@ impl Executable {
     pub fn file_printer(&self) -> Option<FunctionId> {
         let index = self.program.functions.iter().position(|it| it.name == "__ba_hand_in")?;
         Some(FunctionId(index as u32))
+    }
+
+    pub fn static_components(&self) -> impl Iterator<Item = ComponentId> {
+        (0..self.components.len() as u32).map(ComponentId).take_while(|&id| self.is_static(id))
+    }
+
+    /// The scalars whose initial value the component is.
+    pub fn cells_of(&self, id: ComponentId) -> &[StaticCell] {
+        let before = |id| self.static_cells.partition_point(|it| self.site(it.site).component < id);
+        &self.static_cells[before(id)..before(ComponentId(id.0 + 1))]
     }
 
     pub fn site(&self, id: SiteId) -> &Site {

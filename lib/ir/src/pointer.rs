@@ -1,12 +1,15 @@
 //! A pointer is 64 bits: an object's number above, and a position in that object below.
 //!
 //! Arithmetic never changes the number, so a stray pointer cannot land in a neighbour. An object's
-//! first byte is at position 2^31, so a pointer just before an array still compares below it.
+//! first byte is at position 2^31 or a little later, so a pointer just before an array still compares
+//! below it.
 
 use bugassist_c::tree::{FunctionId, GlobalId};
 
-/// The position of an object's first byte.
+/// The earliest position of an object's first byte.
 pub const ORIGIN: u32 = 1 << 31;
+/// So that the position of an object's end is never past 2^32.
+pub const MAX_SIZE: u64 = (1 << 31) - (1 << 28);
 /// Functions are numbered from here; data objects stay below.
 const FIRST_FUNCTION: u32 = 0x7000_0000;
 
@@ -22,14 +25,23 @@ impl ObjectId {
 
     #[inline]
     pub fn at(self, offset: u32) -> u64 {
-        u64::from(self.0) << 32 | u64::from(ORIGIN.wrapping_add(offset))
+        u64::from(self.0) << 32 | u64::from(self.origin().wrapping_add(offset))
+    }
+
+    /// The position of its first byte. Programs hash pointers by their low half, so it varies once
+    /// there are many objects. It stays aligned to a page.
+    #[inline]
+    pub fn origin(self) -> u32 {
+        const FEW: u32 = 1 << 14;
+        let spread = if self.0 < FEW { 0 } else { u32::from(self.0 as u16) << 12 };
+        ORIGIN | spread
     }
 }
 
 /// Huge for a pointer before its object's start.
 #[inline]
 pub fn offset(pointer: u64) -> u32 {
-    (pointer as u32).wrapping_sub(ORIGIN)
+    (pointer as u32).wrapping_sub(ObjectId::of(pointer).origin())
 }
 
 /// A move too far to represent ends at position 0, which no object reaches.

@@ -287,6 +287,7 @@ impl Round<'_> {
             conflicts: self.is_limited.then_some(ROUND_CONFLICTS),
         };
         solving.blaster.set_clause_limit(clause_limit);
+        solving.blaster.set_stop(self.budget.stop());
         solving.sat.set_stop(self.budget.stop());
         let Ok(encoding) = bugassist_sym::execute(&mut solving.terms, &query, &mut Unrelaxed)
         else {

@@ -258,11 +258,20 @@ impl Config {
             havoc: self.havoc.clone(),
             left_to_right: self.left_to_right,
             limits: Limits {
-                steps: self.max_steps.unwrap_or(default.limits.steps),
+                steps: self
+                    .max_steps
+                    .or(self.timeout.map(steps_in))
+                    .unwrap_or(default.limits.steps),
                 depth: self.max_depth.unwrap_or(default.limits.depth),
                 memory: self.max_memory.unwrap_or(default.limits.memory),
                 output: self.max_output.unwrap_or(default.limits.output),
             },
         }
     }
+}
+
+/// The step limit that goes with a time limit: an endless loop leaves most of the time to the search.
+fn steps_in(timeout: Duration) -> u64 {
+    const STEPS_PER_SECOND: u64 = 200_000_000;
+    timeout.as_secs().max(3).saturating_mul(STEPS_PER_SECOND)
 }

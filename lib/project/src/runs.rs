@@ -4,7 +4,7 @@ use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::{FaultKind, Outcome};
-use bugassist_vm::{Machine, Mode, Run, Unwatched, Watch};
+use bugassist_vm::{Machine, Mode, Unwatched, Watch};
 use rayon::prelude::*;
 
 use crate::Subject;
@@ -12,8 +12,10 @@ use crate::Subject;
 /// Nearly all tests end within this many steps. The others are looked at one by one.
 const FIRST_LIMIT: u64 = 3_000_000;
 /// When this many of those never end, the ones with larger inputs are taken not to end either:
-/// each would cost a second to make sure of, and a suite may have hundreds.
+/// each may cost seconds to make sure of, and a suite may have hundreds.
 const ENDLESS_SAMPLES: usize = 2;
+/// Once a test has failed outright, a long run is far likelier to be endless than to be slow.
+const FAULTY_LIMIT: u64 = 500_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Test {
@@ -41,15 +43,15 @@ impl Test {
 
     /// Runs `case` and notes what it covers.
     pub fn run(machine: &mut Machine, executable: &Executable, case: Case, max_steps: u64) -> Test {
-        let mut coverage = Coverage(vec![0; executable.components.len().div_ceil(64)]);
         let outcome = machine.run(
             executable,
             &executable.watched,
             &case,
             Mode { max_steps, is_trial: false },
-            &mut coverage,
+            &mut Coverage,
         );
-        Test::new(executable, case, outcome, coverage.0)
+        let word = |flags: &[bool]| flags.iter().rfold(0, |word, &is| word << 1 | u64::from(is));
+        Test::new(executable, case, outcome, machine.covered().chunks(64).map(word).collect())
     }
 
     /// `covered` has a bit for each component.
@@ -128,30 +130,32 @@ impl Test {
     }
 }
 
-struct Coverage(Vec<u64>);
+struct Coverage;
 
 impl Watch for Coverage {
-    fn enter(&mut self, component: ComponentId, _: &Run) {
-        self.0[component.0 as usize / 64] |= 1 << (component.0 % 64);
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
+    fn wants_coverage(&self) -> bool {
+        true
     }
 }
 
-/// Takes a test that reached the first limit up to the program's own.
-fn finish(executable: &Executable, mut test: Test) -> Test {
-    let mut machine = Machine::default();
-    let plain = machine.run(
-        executable,
-        &executable.plain,
-        &test.case,
-        Mode::full(executable),
-        &mut Unwatched,
-    );
-    if !matches!(plain.kind(), Some(FaultKind::StepLimit | FaultKind::Interrupted)) {
-        // Watched code takes more steps for the same work, and this run is known to end.
-        return Test::run(&mut machine, executable, test.case, u64::MAX);
+/// Takes a test that reached the first limit up to `limit`.
+fn finish(subject: &Subject, test: Test, limit: u64) -> Test {
+    let (executable, mut machine) = (&subject.executable, Machine::default());
+    let test = Test::run(&mut machine, executable, test.case, limit);
+    if subject.config.max_steps.is_none() || test.outcome.kind() != Some(FaultKind::StepLimit) {
+        return test;
     }
-    test.outcome = plain;
-    test
+    // The user's limit counts the steps of plain code, which takes fewer for the same work.
+    let mode = Mode::full(executable);
+    let outcome = machine.run(executable, &executable.plain, &test.case, mode, &mut Unwatched);
+    if matches!(outcome.kind(), Some(FaultKind::StepLimit | FaultKind::Interrupted)) {
+        return Test { outcome, ..test };
+    }
+    Test::run(&mut machine, executable, test.case, u64::MAX)
 }
 
 /// Leaves out the tests that the budget left no time for. The note, if any, is on tests that were
@@ -170,6 +174,9 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
         test.outcome.kind() == Some(FaultKind::StepLimit)
             && test.outcome.steps_while_right == test.outcome.steps
     };
+    let has_failed = |test: &Test| !test.outcome.passed() && !is_open(test);
+    let is_hasty = subject.config.max_steps.is_none() && tests.iter().flatten().any(has_failed);
+    let full = if is_hasty { full.min(FAULTY_LIMIT) } else { full };
     let mut open: Vec<&mut Option<Test>> = tests
         .iter_mut()
         .filter(|test| full > FIRST_LIMIT && test.as_ref().is_some_and(is_open))
@@ -177,7 +184,8 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
     open.sort_by_key(|test| test.as_ref().map(|test| test.case.input_bytes()));
     let finish_all = |slots: &mut [&mut Option<Test>]| {
         slots.par_iter_mut().for_each(|slot| {
-            **slot = slot.take().filter(|_| !budget.is_over()).map(|test| finish(executable, test));
+            **slot =
+                slot.take().filter(|_| !budget.is_over()).map(|test| finish(subject, test, full));
         })
     };
     let count = open.len().min(ENDLESS_SAMPLES);
@@ -189,7 +197,7 @@ pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option
         && samples.iter().all(|test| test.as_ref().is_some_and(is_endless));
     let note = gives_up.then(|| {
         format!(
-            "{ENDLESS_SAMPLES} tests did not end within {full} steps, so {} more with no smaller \
+            "{ENDLESS_SAMPLES} tests do not end within {full} steps, so {} more with no smaller \
              input {} stopped after {FIRST_LIMIT}; with --max-steps each gets the full limit",
             others.len(),
             if others.len() == 1 { "was" } else { "were" }

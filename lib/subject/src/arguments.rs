@@ -145,7 +145,7 @@ pub struct Arguments {
     #[arg(long, value_name = "TECHNIQUE", value_delimiter = ',', help_heading = "Search")]
     pub without: Vec<Reduction>,
 
-    /// Steps of one run, after which it counts as an endless loop [default: 200000000]
+    /// Steps of one run, after which it counts as an endless loop [default: 200000000 for each second of --timeout]
     #[arg(long, value_name = "N", help_heading = "Limits")]
     pub max_steps: Option<u64>,
     /// Nested calls [default: 200000]

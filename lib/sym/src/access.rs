@@ -186,7 +186,7 @@ impl Executor<'_> {
             (self.terms.extract(whole, 32, 32), self.terms.extract(whole, 0, 32));
         let (number, position) = (Value::of(self.terms, number), Value::of(self.terms, position));
         let numbers = self.cases(number).unwrap_or_else(|| {
-            let ids = self.live_objects();
+            let ids: Vec<ObjectId> = self.objects.live().collect();
             ids.into_iter().map(|id| (self.equals(number, id.0.into()), id.0.into())).collect()
         });
         let alignment = if bytes > 8 { 4 } else { 8 }.min(1 << bytes.trailing_zeros().min(3));
@@ -197,7 +197,8 @@ impl Executor<'_> {
                 continue;
             };
             let condition = self.terms.and(condition, is_live);
-            let (origin, last) = (u64::from(pointer::ORIGIN), u64::from(object.capacity) - bytes);
+            let (origin, last) =
+                (u64::from(ObjectId(number as u32).origin()), u64::from(object.capacity) - bytes);
             let mut is_any = Terms::FALSE;
             for offset in (0..=last).step_by(alignment).take(MAX_PLACES as usize) {
                 let is_it = self.equals(position, origin + offset);

@@ -4,10 +4,12 @@ use bugassist_c::tree::FunctionId;
 use bugassist_logic::Terms;
 
 use crate::state::{Returned, State};
-use crate::step::read;
+use crate::step::{Frame, read};
 use crate::value::Value;
 use crate::{Executor, Flow};
 use bugassist_ir::code::{Callee, Code, Reg};
+use bugassist_ir::control::Control;
+use bugassist_ir::native::Native;
 use bugassist_ir::pointer;
 
 /// Each call of the program is a call of the executor, whose stack is finite.
@@ -17,14 +19,19 @@ impl<'a> Executor<'a> {
     pub(crate) fn call(
         &mut self,
         mut state: State,
-        code: &Code,
-        call: u32,
+        frame: &mut Frame,
+        (address, to, call): (usize, Reg, u32),
         iteration: Option<u32>,
     ) -> Flow<Returned> {
+        let code = frame.code;
         let site = &code.calls[call as usize];
         let callee = read(&state, code, site.callee);
         let arguments: Vec<Value> =
             site.arguments.iter().map(|&argument| read(&state, code, argument)).collect();
+        if self.is_set_jump(callee) {
+            let buffer = arguments.get(Reg::FIRST_LOCAL as usize).copied();
+            return self.set_jump(state, (code, address), to, buffer.unwrap_or(Value::Known(0)));
+        }
         let registers = std::mem::take(&mut state.registers);
         let outer_iteration = std::mem::replace(&mut self.outer_iteration, iteration);
         let mut returned =
@@ -42,10 +49,17 @@ impl<'a> Executor<'a> {
                 },
             )?;
         self.outer_iteration = outer_iteration;
+        self.land(frame, &registers);
         if let Some((state, _)) = &mut returned {
             state.registers = registers;
         }
         Ok(returned)
+    }
+
+    fn is_set_jump(&self, callee: Value) -> bool {
+        let function = callee.known().and_then(pointer::function);
+        let callee = function.and_then(|id| self.executable.callee(&self.executable.watched, id));
+        matches!(callee, Some(Callee::Native(Native::Control(Control::SetJump))))
     }
 
     pub(crate) fn call_function(
@@ -59,7 +73,18 @@ impl<'a> Executor<'a> {
             Callee::Code(code) => code,
             Callee::Native(native) => {
                 arguments.resize(Reg::FIRST_LOCAL as usize + 4, Value::Known(0));
-                return self.native(state, *native, &arguments[Reg::FIRST_LOCAL as usize..]);
+                let arguments = &arguments[Reg::FIRST_LOCAL as usize..];
+                return match *native {
+                    Native::Control(Control::LongJump) => {
+                        self.long_jump(state, arguments[0], arguments[1])
+                    }
+                    // Other threads are not followed, so this one waits for itself.
+                    Native::Control(Control::Deadlock) => {
+                        self.fail_if(&state, Terms::TRUE);
+                        Ok(None)
+                    }
+                    native => self.native(state, native, arguments),
+                };
             }
             Callee::Missing => {
                 self.refuse(&mut state);

@@ -9,7 +9,9 @@ mod access;
 mod calls;
 mod format;
 mod guard;
+mod initial;
 mod inputs;
+mod jumps;
 mod log;
 mod natives;
 mod objects;
@@ -19,6 +21,7 @@ mod part;
 mod pointers;
 mod print;
 mod remains;
+mod resume;
 mod sites;
 mod sprintf;
 mod state;
@@ -35,11 +38,14 @@ use bugassist_ir::code::Reg;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_vm::case::Case;
 use bugassist_vm::expected::Expected;
-use bugassist_vm::{LoopId, launch, memory::Memory};
+use bugassist_vm::{LoopId, Machine, Snapshot, launch, memory::Memory};
 use guard::Guard;
+use initial::Initial;
+use jumps::Jumps;
 pub use log::{Event, InputEvent, Log};
 use objects::Objects;
 use output::Positions;
+use pages::Pages;
 use state::State;
 use value::Value;
 
@@ -133,6 +139,7 @@ struct Executor<'a> {
     relaxation: &'a mut dyn Relaxation,
     found: Encoding,
     objects: Objects,
+    jumps: Jumps,
     /// Addresses that are a base plus an unknown index: the base, the index and the scale.
     indexed: FxHashMap<TermId, (Value, TermId, u64)>,
     /// The range of floats that print as each piece of the expected text.
@@ -165,11 +172,20 @@ pub fn execute(
 ) -> Result<Encoding, Exhausted> {
     let executable = query.executable;
     let mut memory = Memory::default();
-    let launch = launch::launch(&mut memory, executable, query.case);
+    let start = query.case.part.as_ref();
+    let start = start.and_then(|_| Machine::borrow(|it| it.start_of(executable, query.case)));
+    let arguments = match &start {
+        Some(snapshot) => {
+            snapshot.restore_into(&mut memory);
+            Vec::new()
+        }
+        None => launch::launch(&mut memory, executable, query.case).arguments,
+    };
+    let initial = Initial::new(memory);
     let mut state = State {
         guard: Guard::default(),
         registers: Vec::new(),
-        pages: Default::default(),
+        pages: Pages::new(initial.clone()),
         output: Positions::start(),
         errors: Positions::start(),
         steps: 0,
@@ -185,7 +201,7 @@ pub fn execute(
         unsupported: Vec::new(),
         unchosen: Vec::new(),
         decisions: Vec::new(),
-        log: Log::new(memory.object_count()),
+        log: Log::new(initial.object_count()),
         assignments: Vec::new(),
         work: 0,
     };
@@ -196,7 +212,8 @@ pub fn execute(
         query,
         relaxation,
         found,
-        objects: Objects::copy_of(&memory, query.case.inputs.len(), &mut state.pages),
+        objects: Objects::new(initial, query.case.inputs.len(), &mut state.pages),
+        jumps: Jumps::default(),
         indexed: FxHashMap::default(),
         float_ranges: FxHashMap::default(),
         visits: vec![0; executable.components.len()],
@@ -211,19 +228,28 @@ pub fn execute(
         endings: 0,
         next_poll: 0,
     };
-    executor.run(state, launch.arguments.into_iter().map(Value::Known).collect())?;
+    executor.run(state, start.as_ref(), arguments.into_iter().map(Value::Known).collect())?;
     executor.found.work = executor.total_work();
     Ok(executor.found)
 }
 
-impl Executor<'_> {
-    fn run(&mut self, mut state: State, mut arguments: Vec<Value>) -> Flow<()> {
+impl<'a> Executor<'a> {
+    fn run(
+        &mut self,
+        mut state: State,
+        start: Option<&'a Snapshot>,
+        mut arguments: Vec<Value>,
+    ) -> Flow<()> {
         let executable = self.executable;
         self.relax_statics(&mut state)?;
-        if self.query.chooses_inputs {
+        if self.query.chooses_inputs && start.is_none() {
             self.choose_parameters(&mut state, &mut arguments[Reg::FIRST_LOCAL as usize..])?;
         }
-        let Some((state, result)) = self.call_function(state, executable.entry, arguments)? else {
+        let returned = match start {
+            Some(snapshot) => self.resume(state, snapshot)?,
+            None => self.call_function(state, executable.entry, arguments)?,
+        };
+        let Some((state, result)) = returned else {
             return Ok(());
         };
         self.has_returned = true;

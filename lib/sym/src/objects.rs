@@ -4,15 +4,19 @@
 //! a heap block is freed, or a variable's block has ended, depends on the path, and is held in one
 //! cell after its bytes.
 
+use std::cell::RefCell;
+use std::rc::Rc;
+
 use bugassist_logic::{BinaryOp, TermId, Terms};
 use rustc_hash::FxHashMap;
 
+use crate::initial::Initial;
 use crate::pages::{Cell, PAGE, Pages};
 use crate::state::State;
 use crate::value::Value;
 use crate::{Executor, Flow};
 use bugassist_ir::pointer::{self, ObjectId};
-use bugassist_vm::memory::{Memory, Owner};
+use bugassist_vm::memory::Owner;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Object {
@@ -43,78 +47,104 @@ fn page_count(capacity: u32, owner: Owner) -> usize {
         .max(1)
 }
 
-#[derive(Default)]
 pub(crate) struct Objects {
-    /// By `ObjectId`.
-    all: Vec<Option<Object>>,
+    initial: Rc<Initial>,
+    /// Those that were there at the start, once they have been asked for. `None` when they end.
+    old: RefCell<FxHashMap<ObjectId, Option<Object>>>,
+    /// The others, in the order of their numbers.
+    new: Vec<Option<Object>>,
     /// The locals of the running functions, oldest first.
     pub stack: Vec<ObjectId>,
-    /// Objects that no return ends.
-    pub lasting: Vec<ObjectId>,
+    /// The new objects that no return ends.
+    heap: Vec<ObjectId>,
     /// The first of the cells that count, for each named input, the values taken. Four bytes each.
     pub input_counters: usize,
-    page_count: usize,
+    page_count: std::cell::Cell<usize>,
     /// The first pages of released objects, by how many pages they had.
     unused: FxHashMap<usize, Vec<usize>>,
 }
 
 impl Objects {
-    pub fn copy_of(memory: &Memory, input_count: usize, pages: &mut Pages) -> Objects {
-        let mut objects = Objects { all: vec![None], ..Objects::default() };
-        for id in (1..memory.object_count()).map(ObjectId) {
-            let source = memory.object(id.at(0)).expect("nothing is released before the run");
-            let object = objects.add(
-                source.size,
-                Value::Known(source.size.into()),
-                source.owner,
-                source.is_writable,
-            );
-            objects.lasting.push(id);
-            pages.reset(object.pages(), Some(Cell::known(0)));
-            for (at, bytes) in (object.first_cell..).step_by(PAGE).zip(source.bytes().chunks(PAGE))
-            {
-                if bytes.iter().any(|&byte| byte != 0) {
-                    pages.write(at, &bytes.iter().copied().map(Cell::known).collect::<Vec<_>>());
-                }
-            }
+    pub fn new(initial: Rc<Initial>, input_count: usize, pages: &mut Pages) -> Objects {
+        let counter_pages = (4 * input_count).div_ceil(PAGE);
+        pages.reset(0..counter_pages, Some(Cell::known(0)));
+        Objects {
+            initial,
+            old: RefCell::default(),
+            new: Vec::new(),
+            stack: Vec::new(),
+            heap: Vec::new(),
+            input_counters: 0,
+            page_count: counter_pages.into(),
+            unused: FxHashMap::default(),
         }
-        let first = objects.page_count;
-        objects.page_count += (4 * input_count).div_ceil(PAGE);
-        objects.input_counters = first * PAGE;
-        pages.reset(first..objects.page_count, Some(Cell::known(0)));
-        objects
     }
 
-    fn add(&mut self, capacity: u32, size: Value, owner: Owner, is_writable: bool) -> Object {
+    fn take_pages(&self, count: usize) -> usize {
+        self.page_count.replace(self.page_count.get() + count)
+    }
+
+    fn add(&mut self, capacity: u32, size: Value, owner: Owner) -> (ObjectId, Object) {
         let count = page_count(capacity, owner);
-        let first_page = self.unused.get_mut(&count).and_then(Vec::pop).unwrap_or_else(|| {
-            self.page_count += count;
-            self.page_count - count
-        });
-        let object = Object {
-            first_cell: first_page * PAGE,
-            capacity,
-            size,
-            owner,
-            is_writable,
-            is_scoped: false,
-        };
-        self.all.push(Some(object));
-        object
+        let unused = self.unused.get_mut(&count).and_then(Vec::pop);
+        let first_cell = unused.unwrap_or_else(|| self.take_pages(count)) * PAGE;
+        let object =
+            Object { first_cell, capacity, size, owner, is_writable: true, is_scoped: false };
+        let id = ObjectId(self.initial.object_count() + self.new.len() as u32);
+        self.new.push(Some(object));
+        (id, object)
     }
 
+    fn bring_in(&self, id: ObjectId) -> Option<Object> {
+        let (source, is_scoped) = self.initial.object(id)?;
+        let (capacity, owner, is_writable) = (source.size, source.owner, source.is_writable);
+        let first_cell = self.take_pages(page_count(capacity, owner)) * PAGE;
+        let size = Value::Known(capacity.into());
+        let object = Object { first_cell, capacity, size, owner, is_writable, is_scoped };
+        self.initial.place(id, object.pages());
+        Some(object)
+    }
+
+    #[inline]
     pub fn get(&self, id: ObjectId) -> Option<Object> {
-        *self.all.get(id.0 as usize)?
+        match id.0.checked_sub(self.initial.object_count()) {
+            Some(index) => *self.new.get(index as usize)?,
+            None => *self.old.borrow_mut().entry(id).or_insert_with(|| self.bring_in(id)),
+        }
+    }
+
+    fn set(&mut self, id: ObjectId, object: Option<Object>) {
+        match id.0.checked_sub(self.initial.object_count()) {
+            Some(index) => self.new[index as usize] = object,
+            None => drop(self.old.get_mut().insert(id, object)),
+        }
+    }
+
+    /// Newest first.
+    pub fn live(&self) -> impl Iterator<Item = ObjectId> {
+        self.stack.iter().rev().copied().chain(self.lasting())
+    }
+
+    /// The objects that no return ends, newest first.
+    pub fn lasting(&self) -> impl Iterator<Item = ObjectId> {
+        let lasts = |id: &ObjectId| {
+            let owner = self.initial.object(*id).map(|(object, _)| object.owner);
+            matches!(owner, Some(Owner::Global(_) | Owner::Heap | Owner::Test))
+        };
+        let old = (1..self.initial.object_count()).rev().map(ObjectId).filter(lasts);
+        self.heap.iter().rev().copied().chain(old)
     }
 
     /// Ends a local on all paths. `pages` are those of the paths that go on.
-    pub fn release(&mut self, id: ObjectId, pages: Option<&mut Pages>) {
-        let Some(object) = self.all[id.0 as usize].take() else { return };
-        let numbers = object.pages();
-        self.unused.entry(numbers.len()).or_default().push(numbers.start);
-        if let Some(pages) = pages {
-            pages.reset(numbers, None);
+    pub fn release<'a>(&mut self, id: ObjectId, pages: impl IntoIterator<Item = &'a mut Pages>) {
+        let Some(object) = self.get(id) else { return };
+        self.set(id, None);
+        // The pages of an old object would show its bytes again.
+        if id.0 >= self.initial.object_count() {
+            let numbers = object.pages();
+            self.unused.entry(numbers.len()).or_default().push(numbers.start);
         }
+        pages.into_iter().for_each(|pages| pages.reset(object.pages(), None));
     }
 }
 
@@ -127,7 +157,7 @@ impl Executor<'_> {
         owner: Owner,
         is_zeroed: bool,
     ) -> Flow<Option<u64>> {
-        let limit = self.executable.settings.limits.memory.min(i32::MAX as u64);
+        let limit = self.executable.settings.limits.memory.min(pointer::MAX_SIZE);
         let is_too_large = self.compare(BinaryOp::Ult, 64, Value::Known(limit), size);
         if !self.fail_if(state, is_too_large) {
             return Ok(None);
@@ -146,13 +176,12 @@ impl Executor<'_> {
             }
         };
         self.spend(4 + capacity / PAGE as u64)?;
-        let object = self.objects.add(capacity as u32, size, owner, true);
-        let id = ObjectId(self.objects.all.len() as u32 - 1);
+        let (id, object) = self.objects.add(capacity as u32, size, owner);
         let unset = Cell::unset(self.query.chooses_inputs && owner == Owner::Heap);
         state.pages.reset(object.pages(), Some(if is_zeroed { Cell::known(0) } else { unset }));
         if owner == Owner::Heap {
             state.pages.write(object.freed_cell(), &[Cell::known(0)]);
-            self.objects.lasting.push(id);
+            self.objects.heap.push(id);
         } else {
             self.objects.stack.push(id);
         }
@@ -178,8 +207,9 @@ impl Executor<'_> {
 
     /// An ended variable gets back the state that it had before its block, so paths merge freely.
     pub(crate) fn set_scope(&mut self, state: &mut State, address: u64, is_open: bool) {
-        let Some(object) = &mut self.objects.all[ObjectId::of(address).0 as usize] else { return };
-        object.is_scoped = true;
+        let id = ObjectId::of(address);
+        let Some(object) = self.objects.get(id) else { return };
+        self.objects.set(id, Some(Object { is_scoped: true, ..object }));
         if is_open {
             state.pages.write(object.freed_cell(), &[Cell::known(0)]);
         } else {

@@ -5,6 +5,7 @@ use std::rc::Rc;
 
 use bugassist_logic::{TermId, Terms};
 
+use crate::initial::Initial;
 use crate::value::Value;
 
 pub(crate) const PAGE: usize = 64;
@@ -32,12 +33,15 @@ impl Cell {
     }
 }
 
-type Page = [Cell; PAGE];
-/// A page is `None` on a path that has not allocated it.
+pub(crate) type Page = [Cell; PAGE];
+/// A page is `None` on a path that has not allocated it, or that has it as it was at the start.
 type Chunk = [Option<Rc<Page>>; CHUNK];
 
-#[derive(Clone, Default)]
-pub(crate) struct Pages(Rc<Vec<Option<Rc<Chunk>>>>);
+#[derive(Clone)]
+pub(crate) struct Pages {
+    chunks: Rc<Vec<Option<Rc<Chunk>>>>,
+    initial: Rc<Initial>,
+}
 
 /// The little-endian word that `cells` hold.
 pub(crate) fn join(terms: &mut Terms, cells: &[Cell]) -> Value {
@@ -114,12 +118,24 @@ fn any_unchosen(cells: &[Cell]) -> bool {
 }
 
 impl Pages {
-    fn page(&self, number: usize) -> Option<&Page> {
-        self.0.get(number / CHUNK)?.as_ref()?[number % CHUNK].as_deref()
+    pub fn new(initial: Rc<Initial>) -> Pages {
+        Pages { chunks: Rc::default(), initial }
+    }
+
+    fn chunk(&self, number: usize) -> Option<&Rc<Chunk>> {
+        self.chunks.get(number)?.as_ref()
+    }
+
+    fn own_page(&self, number: usize) -> Option<&Rc<Page>> {
+        self.chunk(number / CHUNK)?[number % CHUNK].as_ref()
+    }
+
+    fn page(&self, number: usize) -> Option<Rc<Page>> {
+        self.own_page(number).cloned().or_else(|| self.initial.page(number))
     }
 
     fn slot(&mut self, number: usize) -> &mut Option<Rc<Page>> {
-        let chunks = Rc::make_mut(&mut self.0);
+        let chunks = Rc::make_mut(&mut self.chunks);
         if chunks.len() <= number / CHUNK {
             chunks.resize(number / CHUNK + 1, None);
         }
@@ -152,7 +168,10 @@ impl Pages {
     pub fn write(&mut self, mut at: usize, mut cells: &[Cell]) {
         while !cells.is_empty() {
             let (now, later) = cells.split_at(cells.len().min(PAGE - at % PAGE));
-            let page = self.slot(at / PAGE).get_or_insert_with(|| Rc::new([Cell::known(0); PAGE]));
+            let initial =
+                self.own_page(at / PAGE).is_none().then(|| self.page(at / PAGE)).flatten();
+            let blank = || Rc::new([Cell::known(0); PAGE]);
+            let page = self.slot(at / PAGE).get_or_insert_with(|| initial.unwrap_or_else(blank));
             Rc::make_mut(page)[at % PAGE..][..now.len()].copy_from_slice(now);
             at += now.len();
             cells = later;
@@ -197,28 +216,26 @@ impl Pages {
 
     /// Takes `other`'s bytes wherever `condition` holds. Returns the work that it took.
     pub fn merge(&mut self, terms: &mut Terms, condition: TermId, other: &Pages) -> u64 {
-        if Rc::ptr_eq(&self.0, &other.0) {
+        if Rc::ptr_eq(&self.chunks, &other.chunks) {
             return 0;
         }
-        let mut work = other.0.len() as u64;
-        for (chunk_number, theirs) in other.0.iter().enumerate() {
-            let Some(theirs) = theirs else { continue };
-            if self
-                .0
-                .get(chunk_number)
-                .and_then(Option::as_ref)
-                .is_some_and(|own| Rc::ptr_eq(own, theirs))
-            {
+        let count = self.chunks.len().max(other.chunks.len());
+        let mut work = count as u64;
+        for chunk in 0..count {
+            if self.chunk(chunk).map(Rc::as_ptr) == other.chunk(chunk).map(Rc::as_ptr) {
                 continue;
             }
-            for (number, theirs) in (chunk_number * CHUNK..).zip(theirs.iter()) {
-                let Some(theirs) = theirs else { continue };
-                if self.page(number).is_some_and(|own| std::ptr::eq(own, &**theirs)) {
+            for number in chunk * CHUNK..(chunk + 1) * CHUNK {
+                if self.own_page(number).map(Rc::as_ptr) == other.own_page(number).map(Rc::as_ptr) {
                     continue;
                 }
-                match self.slot(number) {
+                let Some(theirs) = other.page(number) else { continue };
+                let own = self.page(number);
+                let slot = self.slot(number);
+                *slot = own;
+                match slot {
                     Some(own) => blend(terms, condition, &theirs[..], &mut Rc::make_mut(own)[..]),
-                    absent => *absent = Some(theirs.clone()),
+                    absent => *absent = Some(theirs),
                 }
                 work += 16;
             }

@@ -86,11 +86,6 @@ impl Executor<'_> {
         self.terms.concat(number, position)
     }
 
-    /// Newest first.
-    pub(crate) fn live_objects(&self) -> Vec<ObjectId> {
-        self.objects.stack.iter().rev().chain(self.objects.lasting.iter().rev()).copied().collect()
-    }
-
     /// The offsets in an object at which a pointer to `step` bytes makes sense. More than
     /// `MAX_CHOICES` stands for any number.
     fn offsets_in(&self, state: &State, id: ObjectId, step: u64) -> Vec<u64> {
@@ -161,7 +156,7 @@ impl Executor<'_> {
             };
             let mut ids: Vec<ObjectId> =
                 originals.iter().map(|&address| ObjectId::of(address)).collect();
-            ids.extend(self.live_objects().into_iter().take(8 * MAX_CHOICES));
+            ids.extend(self.objects.live().take(8 * MAX_CHOICES));
             self.found.work += ids.len() as u64;
             let offsets: Vec<Vec<u64>> =
                 ids.iter().map(|&id| self.offsets_in(state, id, step.into())).collect();

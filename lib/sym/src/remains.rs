@@ -83,7 +83,7 @@ impl Executor<'_> {
     /// Whether a live block has no chain of pointers to it from a global.
     fn leaks(&mut self, state: &State) -> Flow<TermId> {
         let (mut objects, mut reached) = (Vec::new(), FxHashMap::default());
-        for id in self.objects.lasting.clone() {
+        for id in self.objects.lasting().collect::<Vec<_>>().into_iter().rev() {
             let Some(object) = self.objects.get(id) else { continue };
             let is_live = self.is_live(state, &object);
             if is_live != Terms::FALSE {

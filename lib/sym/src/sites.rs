@@ -104,9 +104,11 @@ impl Executor<'_> {
 
     pub(crate) fn relax_statics(&mut self, state: &mut State) -> Flow<()> {
         let executable = self.executable;
-        for cell in &executable.static_cells {
-            let component = executable.site(cell.site).component;
-            if self.relaxation.covers(component) {
+        for component in executable.static_components() {
+            if !self.relaxation.covers(component) {
+                continue;
+            }
+            for cell in executable.cells_of(component) {
                 self.waiver = self.relaxation.relaxed(self.terms, component, None, 1);
                 self.relax_scalar(state, cell.site, Value::Known(cell.address()), cell.shape)?;
             }

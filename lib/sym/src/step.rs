@@ -10,12 +10,12 @@ use crate::value::Value;
 use crate::{Executor, Flow};
 use bugassist_ir::code::{Code, Instr, Operand, Reg};
 use bugassist_ir::component::ComponentId;
-use bugassist_ir::pointer::ObjectId;
+use bugassist_ir::pointer::{self, ObjectId};
 use bugassist_vm::LoopId;
 use bugassist_vm::memory::Owner;
 
-struct Frame<'a> {
-    code: &'a Code,
+pub(crate) struct Frame<'a> {
+    pub code: &'a Code,
     /// By address, the paths that wait there.
     waiting: BTreeMap<usize, Vec<State>>,
     waiting_count: u64,
@@ -25,8 +25,13 @@ struct Frame<'a> {
     waived: Option<(Option<ComponentId>, Option<u32>)>,
 }
 
-impl Frame<'_> {
-    fn wait(&mut self, state: State, address: u32) {
+impl<'a> Frame<'a> {
+    pub fn new(code: &'a Code, first_object: usize) -> Frame<'a> {
+        let (waiting, returned) = Default::default();
+        Frame { code, waiting, waiting_count: 0, returned, first_object, waived: None }
+    }
+
+    pub fn wait(&mut self, state: State, address: u32) {
         if state.guard.term() != Terms::FALSE {
             self.waiting.entry(address as usize).or_default().push(state);
             self.waiting_count += 1;
@@ -55,16 +60,14 @@ pub(crate) fn read(state: &State, code: &Code, operand: Operand) -> Value {
 
 impl<'a> Executor<'a> {
     pub(crate) fn run_code(&mut self, code: &'a Code, state: State) -> Flow<Returned> {
-        let first_object = self.objects.stack.len();
-        let mut frame = Frame {
-            code,
-            waiting: BTreeMap::new(),
-            waiting_count: 0,
-            returned: Vec::new(),
-            first_object,
-            waived: None,
-        };
+        let mut frame = Frame::new(code, self.objects.stack.len());
         self.run_paths(&mut frame, state, 0)?;
+        self.finish(frame)
+    }
+
+    /// Runs the paths that wait in the function, and then ends it.
+    pub(crate) fn finish(&mut self, mut frame: Frame<'a>) -> Flow<Returned> {
+        let (code, first_object) = (frame.code, frame.first_object);
         while let Some((address, mut states)) = frame.waiting.pop_first() {
             frame.waiting_count -= states.len() as u64;
             let Some(mut state) = states.pop() else { continue };
@@ -82,8 +85,10 @@ impl<'a> Executor<'a> {
         }
         let mut returned = self.merge_returned(frame.returned);
         for id in self.objects.stack.split_off(first_object) {
-            self.objects.release(id, returned.as_mut().map(|(state, _)| &mut state.pages));
+            let states = returned.iter_mut().map(|(state, _)| state).chain(self.jumps.states());
+            self.objects.release(id, states.map(|state| &mut state.pages));
         }
+        self.jumps.leave(self.activations.len() - 1);
         Ok(returned)
     }
 
@@ -102,7 +107,9 @@ impl<'a> Executor<'a> {
             let next = match code.instrs[address] {
                 Instr::Call { to, call } => {
                     let iteration = self.iteration(code, &state, address);
-                    let Some((returned, result)) = self.call(state, code, call, iteration)? else {
+                    let Some((returned, result)) =
+                        self.call(state, frame, (address, to, call), iteration)?
+                    else {
                         return Ok(());
                     };
                     state = returned;
@@ -193,6 +200,8 @@ impl<'a> Executor<'a> {
                 };
                 (to, Value::Known(address))
             }
+            // Paths are followed only until a second thread begins.
+            Instr::ThreadLocal { to, global } => (to, Value::Known(pointer::to_global(global))),
             Instr::Input { to, input } => {
                 (to, self.input_value(state, &code.inputs[input as usize])?)
             }

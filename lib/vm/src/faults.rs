@@ -76,7 +76,7 @@ impl Run<'_> {
                 .iter()
                 .any(|prefix| name.starts_with(prefix)) =>
             {
-                Some("multithreading")
+                Some("this use of threads")
             }
             _ => None,
         };

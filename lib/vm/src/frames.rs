@@ -81,7 +81,7 @@ impl<'a> Run<'a> {
         })
     }
 
-    fn callee_at(&self, address: u64) -> Option<(FunctionId, &'a Callee)> {
+    pub(crate) fn callee_at(&self, address: u64) -> Option<(FunctionId, &'a Callee)> {
         let function = pointer::function(address)?;
         Some((function, self.executable.callee(self.image, function)?))
     }

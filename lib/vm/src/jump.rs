@@ -12,31 +12,58 @@ use crate::{Run, Watch};
 /// Tickets count up from here, far from what an unset buffer is likely to hold.
 const FIRST_TICKET: u64 = 0x6a6d_7062 << 32;
 
-/// A call of `setjmp` whose function is still running.
+/// A call of `setjmp` whose function is still running. `V` is what a register holds.
 #[derive(Clone)]
-struct Landing {
-    ticket: u64,
+pub struct Landing<V> {
     /// How many frames there were.
-    depth: usize,
-    pc: usize,
-    result: Reg,
+    pub depth: usize,
+    pub pc: usize,
+    pub result: Reg,
     /// What the expression around the call had computed so far.
-    temporaries: Vec<u64>,
-    object_count: usize,
+    pub temporaries: Vec<V>,
+    pub object_count: usize,
 }
 
-#[derive(Clone, Default)]
-pub(crate) struct Landings {
+#[derive(Clone)]
+pub struct Landings<V> {
     /// By rising depth and ticket.
-    open: Vec<Landing>,
+    open: Vec<(u64, Landing<V>)>,
     issued: u64,
 }
 
-impl Landings {
+impl<V> Default for Landings<V> {
+    fn default() -> Landings<V> {
+        Landings { open: Vec::new(), issued: 0 }
+    }
+}
+
+impl<V: Copy> Landings<V> {
+    /// Gives its ticket.
+    pub fn add(&mut self, landing: Landing<V>) -> u64 {
+        let ticket = FIRST_TICKET + self.issued;
+        self.issued += 1;
+        self.open.push((ticket, landing));
+        ticket
+    }
+
+    pub fn find(&self, ticket: u64) -> Option<&Landing<V>> {
+        let index = self.open.binary_search_by_key(&ticket, |&(ticket, _)| ticket).ok()?;
+        Some(&self.open[index].1)
+    }
+
     /// Forgets those of all but the first `depth` frames.
     #[inline(always)]
     pub fn leave(&mut self, depth: usize) {
-        while self.open.pop_if(|landing| landing.depth > depth).is_some() {}
+        while self.open.pop_if(|(_, landing)| landing.depth > depth).is_some() {}
+    }
+
+    pub fn map<W>(&self, convert: fn(V) -> W) -> Landings<W> {
+        let open = self.open.iter().map(|(ticket, landing)| {
+            let Landing { depth, pc, result, object_count, .. } = *landing;
+            let temporaries = landing.temporaries.iter().copied().map(convert).collect();
+            (*ticket, Landing { depth, pc, result, temporaries, object_count })
+        });
+        Landings { open: open.collect(), issued: self.issued }
     }
 }
 
@@ -44,20 +71,27 @@ impl Run<'_> {
     pub(crate) fn control(
         &mut self,
         control: Control,
-        [buffer, value, ..]: [u64; 4],
+        arguments: [u64; 4],
         result: Reg,
         watch: &mut dyn Watch,
     ) -> Result<(), Stop> {
         match control {
-            Control::SetJump => self.set_jump(buffer, result),
-            Control::LongJump => self.long_jump(buffer, value as u32, watch),
+            Control::SetJump => self.set_jump(arguments[0], result),
+            Control::LongJump => self.long_jump(arguments[0], arguments[1] as u32, watch),
+            Control::ShareTurns => {
+                self.begin_turn(arguments[0]);
+                Ok(())
+            }
+            Control::SwitchThread => self.switch_thread(arguments),
+            Control::Deadlock => {
+                Err(self.fatal(FaultKind::Deadlock, "every thread waits for ever"))
+            }
         }
     }
 
     fn temporaries(&mut self) -> &mut [u64] {
         let frame = self.frame().clone();
-        let (first, end) = (frame.code.counters.end, frame.origin().live);
-        &mut self.machine.registers[frame.base..][first as usize..end.max(first) as usize]
+        &mut self.machine.registers[frame.base..][frame.code.temporaries_at(frame.pc - 1)]
     }
 
     fn set_jump(&mut self, buffer: u64, result: Reg) -> Result<(), Stop> {
@@ -66,16 +100,14 @@ impl Run<'_> {
         let (depth, pc) = (self.frames.len(), self.frame().pc);
         let (temporaries, object_count) =
             (self.temporaries().to_vec(), self.machine.stack_objects.len());
-        let Landings { open, issued } = &mut self.landings;
-        let mut own = open.iter_mut().rev().take_while(|landing| landing.depth == depth);
-        let ticket = if let Some(landing) = own.find(|landing| landing.pc == pc) {
-            (landing.temporaries, landing.object_count) = (temporaries, object_count);
-            landing.ticket
-        } else {
-            let ticket = FIRST_TICKET + *issued;
-            *issued += 1;
-            open.push(Landing { ticket, depth, pc, result, temporaries, object_count });
-            ticket
+        let landing = Landing { depth, pc, result, temporaries, object_count };
+        let mut own = self.landings.open.iter_mut().rev().take_while(|(_, it)| it.depth == depth);
+        let ticket = match own.find(|(_, earlier)| earlier.pc == pc) {
+            Some((ticket, earlier)) => {
+                *earlier = landing;
+                *ticket
+            }
+            None => self.landings.add(landing),
         };
         self.machine.memory.store(buffer, 8, ticket).map_err(|access| self.bad_access(access))?;
         self.set(result, 0);
@@ -95,8 +127,7 @@ impl Run<'_> {
     fn long_jump(&mut self, buffer: u64, value: u32, watch: &mut dyn Watch) -> Result<(), Stop> {
         let (ticket, _) =
             self.machine.memory.load(buffer, 8).map_err(|access| self.bad_access(access))?;
-        let Ok(index) = self.landings.open.binary_search_by_key(&ticket, |landing| landing.ticket)
-        else {
+        let Some(landing) = self.landings.find(ticket).cloned() else {
             let message = if ticket.wrapping_sub(FIRST_TICKET) < self.landings.issued {
                 "longjmp into a function that has returned"
             } else {
@@ -104,7 +135,6 @@ impl Run<'_> {
             };
             return Err(self.fatal(FaultKind::InvalidJump, message));
         };
-        let landing = self.landings.open[index].clone();
         self.unwind(landing.depth, watch);
         self.release_from(landing.object_count.min(self.machine.stack_objects.len()));
         self.go_to(landing.pc as u32);

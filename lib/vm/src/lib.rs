@@ -4,11 +4,12 @@
 
 mod bulk;
 pub mod case;
+mod endless;
 pub mod expected;
 mod fast;
 mod faults;
 mod frames;
-mod jump;
+pub mod jump;
 pub mod launch;
 pub mod memory;
 mod natives;
@@ -20,9 +21,11 @@ mod progress;
 mod remains;
 mod snapshot;
 mod step;
+mod threads;
 mod watch;
 pub mod witness;
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use bugassist_c::tree::FunctionId;
@@ -44,6 +47,7 @@ use part::Referee;
 use progress::Progress;
 use remains::Allocations;
 pub use snapshot::Snapshot;
+use threads::{Stack, Turns};
 pub use watch::{Printing, Unwatched, Watch};
 
 #[derive(Clone, Copy, Debug)]
@@ -87,7 +91,10 @@ pub struct Run<'a> {
     mode: Mode,
     frames: Vec<Frame<'a>>,
     fast: Fast,
-    landings: Landings,
+    landings: Landings<u64>,
+    turns: Turns,
+    /// The stacks of the threads whose turn it is not.
+    waiting: BTreeMap<u64, Stack<Frame<'a>>>,
     referee: Referee,
     /// Whether the entry function has returned, and the handlers of `atexit` are running.
     is_exiting: bool,
@@ -100,6 +107,8 @@ pub struct Run<'a> {
     steps_before: u64,
     /// Past this many steps it is time to look at the step limit and the interrupt.
     next_poll: u64,
+    /// Whether it is time to look for an endless loop.
+    is_suspect: bool,
     progress: Progress<'a>,
     /// The step and the stack of the first wrong byte.
     first_wrong: Option<(u64, Fault)>,
@@ -179,6 +188,9 @@ impl<'a> Run<'a> {
             frames: Vec::with_capacity(16),
             fast: Fast::default(),
             landings: Landings::default(),
+            turns: Turns::default(),
+            waiting: BTreeMap::new(),
+            is_suspect: false,
             referee: Referee::default(),
             is_exiting: false,
             unopened: Vec::new(),
@@ -201,6 +213,10 @@ impl<'a> Run<'a> {
         // No poll comes just before the limit, so a run ends at the same step wherever it began.
         let is_near = self.mode.max_steps.saturating_sub(self.steps) < 2 * POLL_INTERVAL;
         self.next_poll = if is_near { self.mode.max_steps } else { self.steps + POLL_INTERVAL };
+        if let Some((end, _)) = self.turns.ends {
+            // A turn ends only at a jump. The uneven wait keeps polls from always meeting a call.
+            self.next_poll = self.next_poll.min(end.max(self.steps + 1000 + self.steps % 101));
+        }
     }
 
     /// Every loop and every call passes here, so no run outlasts its limit or the interrupt.
@@ -217,6 +233,11 @@ impl<'a> Run<'a> {
         }
         self.schedule_poll();
         self.drop_stale_coverage();
+        // Each time that a run has doubled in length, if the limit is much further off than that.
+        const FAR: u64 = 100_000_000;
+        self.is_suspect = self.next_poll.ilog2() > self.steps.ilog2()
+            && self.mode.max_steps - self.steps > FAR
+            && self.turns.ends.is_none();
         Ok(())
     }
 
@@ -226,24 +247,15 @@ impl<'a> Run<'a> {
         for &(address, bytes, value) in &self.image.patches {
             let _ = self.machine.memory.store(address, bytes, value);
         }
-        let is_static = |&id: &ComponentId| executable.is_static(id);
         let mut relaxed: Vec<ComponentId> = match watch.components() {
-            Some(wanted) => wanted.iter().copied().filter(is_static).collect(),
-            None => (0..executable.components.len() as u32)
-                .map(ComponentId)
-                .take_while(is_static)
-                .filter(|&id| watch.is_relaxed(id))
-                .collect(),
+            Some(wanted) => wanted.to_vec(),
+            None => executable.static_components().collect(),
         };
-        relaxed.retain(|&id| watch.is_relaxed(id));
+        relaxed.retain(|&id| executable.is_static(id) && watch.is_relaxed(id));
         relaxed.sort_unstable();
         relaxed.dedup();
-        let (cells, owner) = (&executable.static_cells, |site| executable.site(site).component);
-        for id in relaxed {
-            let first = cells.partition_point(|cell| owner(cell.site) < id);
-            for cell in cells[first..].iter().take_while(|cell| owner(cell.site) == id) {
-                self.relax_scalar(cell.address(), cell.shape, cell.site, watch);
-            }
+        for cell in relaxed.into_iter().flat_map(|id| executable.cells_of(id)) {
+            self.relax_scalar(cell.address(), cell.shape, cell.site, watch);
         }
     }
 

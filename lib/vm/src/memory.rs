@@ -119,7 +119,7 @@ impl Memory {
     /// Whether an object of this size can be made, with all together within `limit`.
     #[inline]
     pub(crate) fn has_room(&self, size: u64, limit: u64) -> bool {
-        size <= i32::MAX as u64 && self.used + size <= limit && self.store.has_numbers_left()
+        size <= pointer::MAX_SIZE && self.used + size <= limit && self.store.has_numbers_left()
     }
 
     /// Returns its address.

@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use bugassist_ir::code::{Code, Reg};
-use bugassist_ir::pointer::ObjectId;
 use bugassist_ir::{Executable, Image};
 
 use crate::case::Case;
-use crate::jump::Landings;
+use crate::memory::Memory;
 use crate::outcome::{Fault, Outcome, Warning};
 use crate::part::Referee;
+use crate::threads::{Stack, Turns};
 use crate::{Frame, Machine, Mode, Run, Watch, memory, progress};
 
 /// Cheap to clone, and to share between threads.
@@ -18,13 +18,12 @@ pub struct Snapshot(Arc<State>);
 
 struct State {
     memory: Arc<memory::Frozen>,
-    registers: Vec<u64>,
-    stack_objects: Vec<ObjectId>,
+    /// It has no frame if the entry function has not begun.
+    stack: Stack<SavedFrame>,
+    turns: Turns,
+    waiting: Vec<(u64, Stack<SavedFrame>)>,
     output: Vec<u8>,
     errors: Vec<u8>,
-    /// None if the entry function has not begun.
-    frames: Vec<SavedFrame>,
-    landings: Landings,
     referee: Referee,
     is_exiting: bool,
     unopened: Vec<std::path::PathBuf>,
@@ -45,9 +44,27 @@ impl Snapshot {
 
     /// About how many bytes it holds that the snapshot before it, in the same run, does not.
     pub fn bytes(&self) -> usize {
-        let State { memory, registers, frames, output, errors, .. } = &*self.0;
+        let State { memory, stack: Stack { registers, frames, .. }, output, errors, .. } = &*self.0;
         let stack = size_of_val(&registers[..]) + size_of_val(&frames[..]);
         size_of::<State>() + memory.own_bytes + stack + output.len() + errors.len()
+    }
+
+    /// That of the running thread.
+    pub fn stack(&self) -> &Stack<SavedFrame> {
+        &self.0.stack
+    }
+
+    pub fn has_threads(&self) -> bool {
+        self.0.turns.ends.is_some()
+    }
+
+    pub fn restore_into(&self, memory: &mut Memory) {
+        memory.restore(&self.0.memory);
+    }
+
+    /// How many values of this input had been taken.
+    pub fn inputs_taken(&self, name: &str) -> usize {
+        self.0.inputs_taken.iter().find(|(known, _)| known == name).map_or(0, |&(_, count)| count)
     }
 
     /// What had been printed.
@@ -72,6 +89,12 @@ pub struct SavedFrame {
     pub first_object: usize,
     base: usize,
     uses_result: bool,
+}
+
+impl Stack<SavedFrame> {
+    pub fn registers(&self, frame: &SavedFrame) -> &[u64] {
+        &self.registers[frame.base..][..frame.code.register_count as usize]
+    }
 }
 
 impl Frame<'_> {
@@ -99,15 +122,20 @@ impl Run<'_> {
         if let Some(running) = frames.last_mut() {
             running.pc -= 1;
         }
+        let top = self.frames.last().map_or(0, Frame::top);
         let taken = self.inputs_taken.iter().map(|(&name, &count)| (name.to_owned(), count));
         Snapshot(Arc::new(State {
             memory: self.machine.memory.save(),
-            registers: self.machine.registers[..self.frames.last().map_or(0, Frame::top)].to_vec(),
-            stack_objects: self.machine.stack_objects.clone(),
+            stack: Stack {
+                frames,
+                registers: self.machine.registers[..top].to_vec(),
+                objects: self.machine.stack_objects.clone(),
+                landings: self.landings.clone(),
+            },
+            turns: self.turns.clone(),
+            waiting: self.waiting.iter().map(|(&id, stack)| (id, stack.map(Frame::save))).collect(),
             output: self.machine.output.clone(),
             errors: self.machine.errors.clone(),
-            frames,
-            landings: self.landings.clone(),
             referee: self.referee.clone(),
             is_exiting: self.is_exiting,
             unopened: self.unopened.clone(),
@@ -138,18 +166,21 @@ impl Machine {
         watch: &mut dyn Watch,
     ) -> Outcome {
         let state = &*snapshot.0;
-        if state.frames.is_empty() {
+        if state.stack.frames.is_empty() {
             return self.run(executable, image, case, mode, watch);
         }
         self.memory.restore(&state.memory);
-        self.stack_objects.clone_from(&state.stack_objects);
+        self.stack_objects.clone_from(&state.stack.objects);
         self.output.clone_from(&state.output);
         self.errors.clone_from(&state.errors);
         let mut run = Run::new(self, executable, image, case, mode);
-        run.make_room(state.registers.len());
-        run.machine.registers[..state.registers.len()].copy_from_slice(&state.registers);
-        run.frames.extend(state.frames.iter().map(SavedFrame::restore));
-        run.landings.clone_from(&state.landings);
+        run.make_room(state.stack.registers.len());
+        run.machine.registers[..state.stack.registers.len()]
+            .copy_from_slice(&state.stack.registers);
+        run.frames.extend(state.stack.frames.iter().map(SavedFrame::restore));
+        run.landings.clone_from(&state.stack.landings);
+        run.turns.clone_from(&state.turns);
+        run.waiting.extend(state.waiting.iter().map(|(id, it)| (*id, it.map(SavedFrame::restore))));
         run.referee.clone_from(&state.referee);
         (run.is_exiting, run.steps, run.stream) = (state.is_exiting, state.steps, state.stream);
         run.progress.place = state.progress;

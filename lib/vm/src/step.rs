@@ -26,17 +26,11 @@ impl<'a> Run<'a> {
     pub(crate) fn execute(&mut self, watch: &mut dyn Watch) -> Stop {
         self.heed(watch);
         loop {
-            let stepped = self.run_fast().and_then(|()| {
-                let frame = self.frame_mut();
-                let instr = frame.code.instrs[frame.pc];
-                frame.pc += 1;
-                (self.steps_before, self.steps) = (self.steps, self.steps + 1);
-                if self.fast.wishes.traces {
-                    self.step_with_accesses(instr, watch)
-                } else {
-                    self.step(instr, watch)
-                }
-            });
+            let stepped = if std::mem::take(&mut self.is_suspect) && !self.fast.wishes.traces {
+                self.look_for_endless_loop(watch)
+            } else {
+                self.run_fast().and_then(|()| self.step_once(watch))
+            };
             match stepped {
                 Ok(()) if watch.is_done() => return self.limit(FaultKind::Interrupted),
                 Ok(()) => {}
@@ -51,6 +45,19 @@ impl<'a> Run<'a> {
                 }
                 Err(stop) => return stop,
             }
+        }
+    }
+
+    #[inline]
+    pub(crate) fn step_once(&mut self, watch: &mut dyn Watch) -> Result<(), Stop> {
+        let frame = self.frame_mut();
+        let instr = frame.code.instrs[frame.pc];
+        frame.pc += 1;
+        (self.steps_before, self.steps) = (self.steps, self.steps + 1);
+        if self.fast.wishes.traces {
+            self.step_with_accesses(instr, watch)
+        } else {
+            self.step(instr, watch)
         }
     }
 
@@ -98,7 +105,6 @@ impl<'a> Run<'a> {
         self.machine.registers[base + register.0 as usize] = value;
     }
 
-    #[inline(always)]
     fn step(&mut self, instr: Instr, watch: &mut dyn Watch) -> Result<(), Stop> {
         let code = self.frame().code;
         match instr {
@@ -121,6 +127,7 @@ impl<'a> Run<'a> {
             Instr::Jump { target } => {
                 self.poll()?;
                 self.go_to(target);
+                self.yield_if_due()?;
             }
             Instr::Load { bytes, quiet, to, address } => {
                 let address = self.get(address);
@@ -148,6 +155,10 @@ impl<'a> Run<'a> {
             | Instr::ReleaseScratch
             | Instr::Scope { .. }
             | Instr::Declare { .. } => self.step_on_objects(instr)?,
+            Instr::ThreadLocal { to, global } => {
+                let address = self.thread_local(global)?;
+                self.set(to, address);
+            }
             Instr::Input { to, input } => {
                 let value = self.next_input(&code.inputs[input as usize]).unwrap_or(0);
                 self.set(to, value);

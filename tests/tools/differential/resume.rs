@@ -8,6 +8,7 @@ use bugassist_c::tree::FunctionId;
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::{Executable, FaultKind, Interrupt, Settings};
 use bugassist_vm::case::Case;
+use bugassist_vm::outcome::Outcome;
 use bugassist_vm::{Machine, Mode, Run, Snapshot, Unwatched, Watch};
 
 use super::{generator, seeds};
@@ -61,18 +62,30 @@ fn assert_resumes_alike(executable: &Executable, seed: u64, name: &str) {
     let (case, mode) = (Case::default(), Mode::full(executable));
     let mut machines = [Machine::default(), Machine::default()];
     let mut rng = fastrand::Rng::with_seed(seed);
+    // Just where a thread that spins is made to yield depends on how its code was fused.
+    let settled = |outcome: Outcome| match name {
+        "threads" => Outcome { steps: 0, steps_while_right: 0, ..outcome },
+        _ => outcome,
+    };
     for image in [&executable.watched, &executable.plain] {
-        let straight = machines[0].run(executable, image, &case, mode, &mut Unwatched);
+        let straight = settled(machines[0].run(executable, image, &case, mode, &mut Unwatched));
         let printed = machines[0].output().to_vec();
         let mut sampler = Sampler { rng: rng.fork(), seen: 0, kept: Vec::new() };
-        assert_eq!(machines[0].run(executable, image, &case, mode, &mut sampler), straight);
+        assert_eq!(
+            settled(machines[0].run(executable, image, &case, mode, &mut sampler)),
+            straight
+        );
         for _ in 0..3 * sampler.kept.len() {
             let snapshot = &sampler.kept[rng.usize(..sampler.kept.len())];
             let machine = &mut machines[rng.usize(..2)];
-            let resumed = machine.resume(snapshot, executable, image, &case, mode, &mut Unwatched);
+            let resumed =
+                settled(machine.resume(snapshot, executable, image, &case, mode, &mut Unwatched));
             assert_eq!((&resumed, machine.output()), (&straight, &*printed), "{name} {snapshot:?}");
         }
-        assert_eq!(machines[1].run(executable, image, &case, mode, &mut Unwatched), straight);
+        assert_eq!(
+            settled(machines[1].run(executable, image, &case, mode, &mut Unwatched)),
+            straight
+        );
     }
 }
 
@@ -89,6 +102,7 @@ fn a_resumed_run_ends_as_a_straight_one() {
         "variable_arrays",
         "files",
         "large_objects",
+        "threads",
     ] {
         assert_resumes_alike(&load(&checkout(&format!("tests/c/{name}.c"))), 0, name);
     }
@@ -201,4 +215,42 @@ fn a_run_ends_by_name_when_interrupted_or_when_it_jumps_to_nowhere() {
          void jump(void) { longjmp(place, 1); }\nint main(void) { set(); jump(); }",
     );
     assert_eq!(ending(&stale), Some(FaultKind::InvalidJump));
+}
+
+fn outcome_of(source: &str) -> Outcome {
+    let executable = compile(source);
+    let mode = Mode { max_steps: 120_000_000, is_trial: false };
+    Machine::default().run(&executable, &executable.watched, &Case::default(), mode, &mut Unwatched)
+}
+
+#[test]
+fn a_loop_is_called_endless_early_only_if_it_is() {
+    let with = |body| format!("#include <stdio.h>\nlong all[4];\nint main(void) {{ {body} }}");
+    for endless in [
+        "long count = 0; int c; while ((c = getchar()) != '\\n') count++, all[1] += c;",
+        "int n = 1; while (n) { int x; scanf(\"%d\", &x); all[0] = all[1]++; }",
+    ] {
+        let outcome = outcome_of(&with(endless));
+        assert_eq!(outcome.kind(), Some(FaultKind::StepLimit), "{endless}");
+        assert!(outcome.steps < 20_000_000, "{endless}: {}", outcome.steps);
+    }
+    // In each, what ends the loop stays the same for millions of steps.
+    for finite in [
+        "long count = 0, high = 0; while (!high) high = ++count >> 20;",
+        "while (!all[3]) all[3] = all[2], all[2] = all[1], all[1] = ++all[0] >> 19;",
+        "union { int n; char part[4]; } u = {0}; while (u.part[2] < 9) u.n++;",
+    ] {
+        assert_eq!(outcome_of(&with(finite)).kind(), None, "{finite}");
+    }
+}
+
+#[test]
+fn threads_that_wait_for_each_other_are_a_deadlock() {
+    let outcome = outcome_of(
+        "#include <pthread.h>\npthread_mutex_t lock;\n\
+         void *work(void *none) { pthread_mutex_lock(&lock); return none; }\n\
+         int main(void) { pthread_t other; pthread_mutex_lock(&lock);\n\
+         pthread_create(&other, 0, work, 0); pthread_join(other, 0); }",
+    );
+    assert_eq!(outcome.kind(), Some(FaultKind::Deadlock));
 }

@@ -8,9 +8,13 @@ int clock_gettime(int, struct timespec *);
 /* Set by `alarm`. Sleeps for this time or until it rings, and gives the time that is left. */
 long (*__ba_sleep_lightly)(long);
 
+/* Set by `pthread_create`. Lets the other threads run meanwhile. */
+void (*__ba_sleep_in_turn)(long);
+
 static long doze(long nanoseconds) {
     if (__ba_sleep_lightly) return __ba_sleep_lightly(nanoseconds);
-    __ba_slept += nanoseconds;
+    if (__ba_sleep_in_turn) __ba_sleep_in_turn(nanoseconds);
+    else __ba_slept += nanoseconds;
     return 0;
 }
 

@@ -88,6 +88,11 @@ impl Generator<'_> {
                 if global.kind == GlobalKind::Undefined {
                     self.refuse(format!("`{}` is declared but defined nowhere", global.name));
                 }
+                if global.is_thread_local {
+                    let to = self.temporary();
+                    self.emit(Instr::ThreadLocal { to, global: *id });
+                    return Place::at(to.into());
+                }
                 Place::at(self.constant(pointer::to_global(*id)))
             }
             ExprKind::Deref(pointer) => Place::at(self.value(pointer)),

@@ -12,6 +12,8 @@ mod products;
 mod tests;
 mod words;
 
+use std::sync::Arc;
+
 use crate::terms::Node;
 use crate::{Clauses, Lit, Model, TermId, Terms, Valuation};
 use cnf::Cnf;
@@ -28,6 +30,9 @@ pub struct Blaster {
     spans: Vec<Span>,
     signals: Vec<Signal>,
     exceeded: bool,
+    stop: Option<Arc<dyn Fn() -> bool + Send + Sync>>,
+    /// The count of gates at which to ask it next.
+    next_poll: usize,
 }
 
 /// Of width 0 until the term's gates are built.
@@ -51,6 +56,8 @@ impl Blaster {
             spans: vec![Span { start: 0, width: 1 }],
             signals: vec![LOW],
             exceeded: false,
+            stop: None,
+            next_poll: 0,
         }
     }
 
@@ -122,6 +129,19 @@ impl Blaster {
         self.cnf.clause_limit = limit;
     }
 
+    /// Encoding also stops, as at the limit, once `stop` returns true.
+    pub fn set_stop(&mut self, stop: Arc<dyn Fn() -> bool + Send + Sync>) {
+        self.stop = Some(stop);
+    }
+
+    fn poll(&mut self) {
+        const INTERVAL: usize = 1 << 14;
+        if self.gates.operation_count() >= self.next_poll {
+            self.next_poll = self.gates.operation_count() + INTERVAL;
+            self.exceeded |= self.stop.as_ref().is_some_and(|stop| stop());
+        }
+    }
+
     /// Whether the limit was passed. If so, the clauses and literals mean nothing.
     pub fn exceeded(&self) -> bool {
         self.exceeded || self.cnf.is_full() || self.gates.operation_count() > self.cnf.clause_limit
@@ -134,6 +154,7 @@ impl Blaster {
         }
         let mut pending = vec![root.uncomplemented()];
         while let Some(&term) = pending.last() {
+            self.poll();
             if self.exceeded() {
                 return vec![LOW; terms.width(root).into()];
             }

@@ -61,6 +61,13 @@ impl Run<'_> {
             let is_early = self.lead_in().is_some();
             let stop = if is_early { self.execute(&mut Unwatched) } else { self.execute(watch) };
             let ending = match stop {
+                // Scopes follow the first thread's stack. In another, a failed check ends the run.
+                Stop::Marked([kind, number, ..]) if self.turns.running != 0 => {
+                    let part = self.case.part.as_ref();
+                    let fails = Mark::from_bits(kind & 0xff) == Some(Mark::Fail)
+                        && part.is_none_or(|part| !part.run.is_doubted(number as u32));
+                    fails.then(|| self.fatal(FaultKind::Assertion, "a check fails"))
+                }
                 Stop::Marked([kind, number, level, _]) => {
                     let Some(kind) = Mark::from_bits(kind & 0xff) else { continue };
                     let (number, level) = (number as u32, level as u32);
@@ -153,10 +160,11 @@ impl Run<'_> {
     }
 
     fn begin(&mut self, own_limit: u64, is_resumed: bool, watch: &mut dyn Watch) {
-        self.referee.has_begun = true;
+        (self.referee.has_begun, self.referee.first_failure) = (true, None);
         (self.steps, self.steps_before, self.mode.max_steps) = (0, 0, own_limit);
         self.schedule_poll();
         self.machine.forget_output();
+        self.machine.covered.fill(false);
         (self.progress, self.first_wrong) = (Progress::new(self.case.stdout.as_ref()), None);
         self.warnings.clear();
         if is_resumed {
@@ -190,7 +198,9 @@ impl Run<'_> {
             Some(part) => match part.goal {
                 Goal::Check { key: own, .. } => key == own,
                 Goal::Finish { scope } => {
-                    !has_passed && !part.run.fails(key) && self.scopes().find(scope).is_some()
+                    !has_passed
+                        && !(check.is_some() && part.run.fails(key))
+                        && self.scopes().find(scope).is_some()
                 }
                 Goal::Whole | Goal::Print { .. } | Goal::Prefix => false,
             },

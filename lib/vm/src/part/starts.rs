@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
+use bugassist_ir::component::ComponentId;
 use bugassist_ir::{Executable, Image};
 use rustc_hash::FxHashSet;
 
@@ -105,6 +106,10 @@ struct Taker {
 }
 
 impl Watch for Taker {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
     fn arriving(&mut self, passage: &Passage, run: &Run) {
         if passage.key == self.key {
             let snapshot = run.snapshot();
