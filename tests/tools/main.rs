@@ -27,3 +27,4 @@ mod solve_compare;
 mod solve_external;
 mod streams;
 mod support;
+mod test_programs;

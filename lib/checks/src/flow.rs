@@ -4,8 +4,8 @@
 
 use bugassist_c::source::{FileId, Span};
 use bugassist_c::tree::{
-    AssignForm, Expr, ExprKind, FunctionId, GlobalId, GlobalKind, LocalId, Program, Statement,
-    StatementKind,
+    AssignForm, Expr, ExprKind, FunctionId, GlobalId, GlobalKind, Initializer, LocalId, Program,
+    Statement, StatementKind,
 };
 use bugassist_c::types::Type;
 use bugassist_c::typing::strip_casts;
@@ -81,7 +81,9 @@ impl<'a> Flow<'a> {
         });
         let has_verdict = |it: &&Inside| {
             it.all_failing().iter().any(|(_, arm)| arm.signs.returns)
-                || (checking.contains(&it.id) && it.body.parameter_count == 0)
+                || (checking.contains(&it.id)
+                    && it.body.parameter_count == 0
+                    && program.function(it.id).signature.result != Type::Void)
         };
         let mut flow = Flow {
             program,
@@ -244,6 +246,30 @@ impl<'a> Flow<'a> {
             }
             _ => None,
         }
+    }
+
+    /// Whether it returns a verdict, and only to functions that leave the checking to others.
+    pub fn is_run_as_test(&self, inside: &Inside) -> bool {
+        let callers = inside.reader.calls.callers(inside.id);
+        self.verdicts.contains(&inside.id) && callers.iter().all(|it| !self.verdicts.contains(it))
+    }
+
+    /// Whether the local is given what a test function returns, and nothing from the code under test.
+    pub fn holds_verdict(&self, inside: &Inside, local: LocalId) -> bool {
+        let is_test = |expr: &Expr| {
+            tree::call(strip_casts(expr)).is_some_and(|(id, _)| self.verdicts.contains(&id))
+        };
+        let is_given = |statement: &&Statement| match &statement.kind {
+            StatementKind::Declare(id, Some(Initializer::Value(value))) => {
+                *id == local && is_test(value)
+            }
+            _ => own_parts(statement).any(|part| {
+                matches!(&part.kind, ExprKind::Assign { target, value, .. }
+                    if matches!(target.kind, ExprKind::Local(id) if id == local) && is_test(value))
+            }),
+        };
+        !self.derived.contains(&Variable::Local(inside.id, local))
+            && inside.body.block.all_statements().iter().any(is_given)
     }
 
     pub fn carriers(&self) -> Vec<GlobalId> {

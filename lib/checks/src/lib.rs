@@ -16,7 +16,7 @@ use bugassist_c::tree::{FunctionId, GlobalId};
 use bugassist_ir::native::mark::Mark;
 
 pub use marks::mark;
-pub use split::{Region, TestCode, find};
+pub use split::{Region, TestCode, adopt_main, find};
 pub use words::{names_expectation, names_test};
 
 /// What decides the cases of a test program.

@@ -8,8 +8,8 @@ use std::sync::Arc;
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::{
-    AssignForm, Expr, ExprKind, Function, FunctionId, LogicalOp, Program, Statement, StatementKind,
-    UnaryOp,
+    AssignForm, BinaryOp, Expr, ExprKind, Function, FunctionId, LogicalOp, Program, Statement,
+    StatementKind, UnaryOp,
 };
 use bugassist_c::types::{IntKind, Signature, Type};
 use bugassist_c::typing::{int_constant, right_operand, strip_casts};
@@ -17,7 +17,7 @@ use bugassist_ir::native::mark::{self, Mark};
 
 use crate::calls::{Calls, Functions};
 use crate::flow::{Flow, Lifetimes};
-use crate::signs::{Failing, Inside, Reader, is_failing_exit, is_printer};
+use crate::signs::{Failing, Form, Inside, Reader, Signs, is_failing_exit, is_printer};
 use crate::split::Region;
 use crate::tree::{self, constant, own_parts, user_functions};
 use crate::words::{self, Tally};
@@ -31,6 +31,8 @@ struct Plan<'a> {
     helpers: Functions,
     /// They lead to a check, or with a stored output to printing, and get marks of their own.
     drivers: Functions,
+    /// They reach the code under test only by calling tests through pointers.
+    runners: Functions,
     callee: Expr,
 }
 
@@ -56,8 +58,20 @@ pub fn mark(program: &mut Program, region: &Region, oracle: Oracle) -> Marks {
         span,
     };
     let plan = Plan::new(&reader, region, &tests, oracle, callee);
-    let mut marks =
-        Marks { all: Vec::new(), exit_tells: exit_tells(&tests), carriers: plan.flow.carriers() };
+    let runners_own = Marked {
+        kind: Mark::Fail,
+        span,
+        function: tests[0].id,
+        is_fresh: false,
+        is_pinned: false,
+        is_relay: false,
+        certainty: Certainty::Loud,
+    };
+    let mut marks = Marks {
+        all: vec![runners_own],
+        exit_tells: exit_tells(&tests),
+        carriers: plan.flow.carriers(),
+    };
     let blocks: Vec<_> = tests
         .iter()
         .map(|&inside| (inside.id, Marker::function(&plan, inside, &mut marks.all)))
@@ -154,7 +168,8 @@ impl<'a> Plan<'a> {
             {
                 helpers.insert(id);
             } else if (is_checking && (oracle == Oracle::Checks || is_active))
-                || (is_active && (inside.is_test_shaped() || running.contains(&id)))
+                || (is_active
+                    && (inside.is_test_shaped() || is_called_back || running.contains(&id)))
             {
                 drivers.insert(id);
             }
@@ -163,7 +178,12 @@ impl<'a> Plan<'a> {
             calls.leading_to(drivers.iter().copied().filter(|id| flow.exercising.contains(id)));
         leading.retain(|id| region.contains(program.function(*id).span) && !helpers.contains(id));
         drivers.extend(leading);
-        Plan { oracle, flow, helpers, drivers, callee }
+        let under_test = user_functions(program)
+            .map(|(id, _)| id)
+            .filter(|&id| !region.contains(program.function(id).span));
+        let calling = calls.leading_to(under_test);
+        let runners = running.difference(&calling).copied().collect();
+        Plan { oracle, flow, helpers, drivers, runners, callee }
     }
 }
 
@@ -177,6 +197,21 @@ struct Marker<'a> {
     is_pinned: bool,
     /// The extents of the marked loops around the statement at hand.
     loops: Vec<Range<usize>>,
+}
+
+/// Takes out what would end the run.
+fn disarm(program: &Program, statement: &mut Statement, drops_return: bool) {
+    let ends = match &statement.kind {
+        StatementKind::Expression(expr) => {
+            is_failing_exit(program, expr)
+                || matches!(strip_casts(expr).kind, ExprKind::Assert { .. })
+        }
+        kind => drops_return && matches!(kind, StatementKind::Return(_)),
+    };
+    if ends {
+        statement.kind = StatementKind::Empty;
+    }
+    statement.children_mut().into_iter().for_each(|it| disarm(program, it, drops_return));
 }
 
 fn block(statements: Vec<Statement>, span: Span) -> Box<Statement> {
@@ -218,8 +253,9 @@ impl<'a> Marker<'a> {
         }
         let mut statements = Vec::new();
         if is_driver {
-            let is_test =
-                inside.is_test_shaped() || inside.reader.calls.addressed.contains(&inside.id);
+            let is_test = inside.is_test_shaped()
+                || inside.reader.calls.addressed.contains(&inside.id)
+                || plan.flow.is_run_as_test(&inside);
             let kind = if is_test { Mark::Test } else { Mark::Function };
             statements.push(marker.mark(kind, body.span, marker.lifetimes.has_fresh_start));
         }
@@ -270,7 +306,8 @@ impl<'a> Marker<'a> {
     fn begin_check(&mut self, statement: &Statement) -> Option<Statement> {
         let number = self.is_driver.then_some(self.marks.len())?;
         let mark = self.mark(Mark::Check, statement.span, self.is_fresh(statement));
-        self.marks[number].is_relay = !self.is_derived(statement);
+        self.marks[number].is_relay =
+            !self.is_derived(statement) || self.plan.runners.contains(&self.inside.id);
         Some(mark)
     }
 
@@ -281,19 +318,6 @@ impl<'a> Marker<'a> {
         certainty: Certainty,
         drops_return: bool,
     ) -> Vec<Statement> {
-        fn disarm(program: &Program, statement: &mut Statement, drops_return: bool) {
-            let ends = match &statement.kind {
-                StatementKind::Expression(expr) => {
-                    is_failing_exit(program, expr)
-                        || matches!(strip_casts(expr).kind, ExprKind::Assert { .. })
-                }
-                kind => drops_return && matches!(kind, StatementKind::Return(_)),
-            };
-            if ends {
-                statement.kind = StatementKind::Empty;
-            }
-            statement.children_mut().into_iter().for_each(|it| disarm(program, it, drops_return));
-        }
         let mut arm = arm.clone();
         disarm(self.inside.reader.program, &mut arm, drops_return);
         let certainty = if drops_return { Certainty::Fatal } else { certainty };
@@ -303,6 +327,15 @@ impl<'a> Marker<'a> {
     /// The failing arm of `statement`, unless it is more likely how a mock or a runner does its work.
     fn failing(&self, statement: &Statement, rest: &[Statement]) -> Option<Failing> {
         let StatementKind::If { then, otherwise, .. } = &statement.kind else { return None };
+        if self.hands_on_verdict(statement) {
+            let signs = Signs::default();
+            return Some(Failing {
+                when: true,
+                certainty: Certainty::Fatal,
+                signs,
+                form: Form::Plain,
+            });
+        }
         let rest = if rest.iter().any(|it| self.plan.flow.exercises(it)) { &[] } else { rest };
         let found =
             self.inside.failing(statement, rest).filter(|_| self.plan.oracle == Oracle::Checks)?;
@@ -312,11 +345,34 @@ impl<'a> Marker<'a> {
         let runs_tests = arm.is_some_and(|arm| self.leads_on(arm) && self.plan.flow.exercises(arm));
         let is_weak = found.certainty == Certainty::Likely
             || (is_called_back
-                && found.form == crate::signs::Form::Plain
+                && found.form == Form::Plain
                 && found.signs.tone.is_none()
                 && !found.signs.exits);
         let is_idle = !self.is_derived(statement) && !found.signs.returns && self.is_driver;
         (!(is_weak && (is_called_back || is_idle || runs_tests))).then_some(found)
+    }
+
+    /// `if (verdict) return verdict;`, in a list of tests.
+    fn hands_on_verdict(&self, statement: &Statement) -> bool {
+        let StatementKind::If { condition, then, otherwise: None } = &statement.kind else {
+            return false;
+        };
+        let StatementKind::Return(Some(value)) = &tree::last_statement(then).kind else {
+            return false;
+        };
+        let local = |expr: &Expr| match &strip_casts(expr).kind {
+            ExprKind::Load(place) if let ExprKind::Local(id) = place.kind => Some(id),
+            _ => None,
+        };
+        let tested = match &strip_casts(condition).kind {
+            ExprKind::Binary(BinaryOp::NotEqual, left, right) if constant(right) == Some(0) => left,
+            _ => condition,
+        };
+        self.plan.oracle == Oracle::Checks
+            && local(value).is_some_and(|id| {
+                local(tested) == Some(id) && self.plan.flow.holds_verdict(&self.inside, id)
+            })
+            && self.inside.is_test_shaped()
     }
 
     fn is_check_part(&self, part: &Expr) -> bool {
@@ -360,6 +416,18 @@ impl<'a> Marker<'a> {
                 .failing(statement, rest)
                 .filter(|_| !self.plan.flow.is_expanded(statement.span));
             match failing {
+                // A helper that returns if all is well, and goes on to fail.
+                Some(failing)
+                    if !failing.when
+                        && failing.signs.exits
+                        && self.inside.failing(statement, &[]).is_none() =>
+                {
+                    marked.extend(self.check(statement, failing, rest));
+                    let mut rest = *block(rest.to_vec(), statement.span);
+                    disarm(self.inside.reader.program, &mut rest, false);
+                    marked.push(rest);
+                    break;
+                }
                 Some(failing) => marked.extend(self.check(statement, failing, rest)),
                 None => marked.extend(self.statement(statement)),
             }
@@ -388,9 +456,9 @@ impl<'a> Marker<'a> {
         let (bad, good) = if failing.when { (&**then, otherwise) } else { (otherwise, &**then) };
         let begin = self.begin_check(statement);
         // `main` and a list of tests return at the first failure, which would hide the later tests.
-        let is_list = self.inside.name() == "main"
-            && failing.signs.returns
-            && (self.is_derived(statement) || !rest.is_empty());
+        let is_main = self.inside.name() == "main" && failing.signs.returns;
+        let is_list = (is_main && (self.is_derived(statement) || !rest.is_empty()))
+            || self.hands_on_verdict(statement);
         let bad = block(self.failed(bad, failing.certainty, is_list), span);
         let pass = self.pass(span);
         let good = self.nested(pass, good);

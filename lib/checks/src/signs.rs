@@ -14,6 +14,8 @@ use crate::calls::{Calls, Functions};
 use crate::tree::{self, constant, first_word, last_statement, user_functions, wrapped};
 use crate::words::{self, Tally, Tone};
 
+/// What the assertions of the frameworks that the library models call when they fail.
+pub const MODELLED_FAILURE: &str = "__ba_test_failed";
 /// With this exit code a test says that it was skipped.
 const SKIPPED: i64 = 77;
 const PRINTERS: [&str; 12] = [
@@ -35,6 +37,8 @@ pub struct Signs {
     /// It returns what its function does not return at its end.
     pub returns: bool,
     pub jumps: bool,
+    /// It jumps if there is somewhere to jump to.
+    may_jump: bool,
     pub exits: bool,
     skips: bool,
 }
@@ -48,13 +52,29 @@ impl Signs {
         self.counts_pass |= other.counts_pass;
         self.returns |= other.returns;
         self.jumps |= other.jumps;
+        self.may_jump |= other.may_jump;
         self.exits |= other.exits;
         self.skips |= other.skips;
     }
 
+    fn shared_with(self, other: Signs) -> Signs {
+        Signs {
+            tone: self.tone.filter(|_| self.tone == other.tone),
+            place: self.place && other.place,
+            counts: self.counts && other.counts,
+            flags: self.flags && other.flags,
+            returns: self.returns && other.returns,
+            jumps: self.jumps && other.jumps,
+            exits: self.exits && other.exits,
+            ..Signs::default()
+        }
+    }
+
     /// Whether it reports to a framework, which a library's own assertions do not.
     pub fn reports(self) -> bool {
-        self.counts || (self.jumps && self.place) || (self.tone == Some(Tone::Shout) && !self.exits)
+        self.counts
+            || ((self.jumps || (self.may_jump && self.exits)) && self.place)
+            || (self.tone == Some(Tone::Shout) && !self.exits)
     }
 
     fn grade(self, form: Form) -> Option<Certainty> {
@@ -169,6 +189,11 @@ impl<'a> Reader<'a> {
             return known;
         }
         let function = self.program.function(id);
+        match function.name.as_str() {
+            MODELLED_FAILURE => return Signs { counts: true, jumps: true, ..Signs::default() },
+            "__ba_test_skip" => return Signs { skips: true, ..Signs::default() },
+            _ => {}
+        }
         let is_own = self.program.sources.is_user(function.span);
         let Some(body) = function.body.as_ref().filter(|_| is_own) else { return Signs::default() };
         self.summaries.borrow_mut().insert(id, Signs::default());
@@ -249,6 +274,12 @@ impl Inside<'_> {
             match &statement.kind {
                 StatementKind::Expression(expr) => self.read_expression(expr, signs),
                 StatementKind::If { condition, then, otherwise } => {
+                    let [first, second] = [Some(then), otherwise.as_ref()].map(|arm| {
+                        arm.map(|arm| self.signs(std::slice::from_ref(arm))).unwrap_or_default()
+                    });
+                    signs.add(first.shared_with(second));
+                    // A framework jumps to its runner if there is one, and aborts if not.
+                    signs.may_jump |= first.jumps && !first.skips;
                     // A guard on the framework's own state does not make the rest any less a failure.
                     let is_own = |part: &&Expr| matches!(part.kind, ExprKind::Local(_) | ExprKind::Call { .. });
                     let may_leave = tree::leaves(then) || otherwise.as_deref().is_some_and(tree::leaves);

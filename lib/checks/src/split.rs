@@ -7,12 +7,13 @@
 use std::path::{Component, Path, PathBuf};
 
 use bugassist_c::source::{FileId, Span};
-use bugassist_c::tree::{ExprKind, FunctionId, GlobalKind, Program};
+use bugassist_c::tree::{ExprKind, Function, FunctionId, GlobalKind, Program};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calls::{Calls, Functions};
-use crate::signs::{Form, Inside, Reader};
+use crate::signs::{Form, Inside, MODELLED_FAILURE, Reader};
 use crate::tree::{self, first_word, user_functions};
+use crate::words::Tone;
 use crate::{Certainty, Oracle, words};
 
 /// By name, so that it holds for a patched program too, and can be stored.
@@ -84,6 +85,9 @@ struct Checks {
     asserts: usize,
     loud: usize,
     plain: usize,
+    /// How many of all say loudly that a test fails, and how many of those go on after it.
+    shouting: usize,
+    tallying: usize,
 }
 
 impl Checks {
@@ -99,15 +103,22 @@ struct Finder<'a> {
     checks: FxHashMap<FunctionId, Checks>,
     /// The functions that lead to a report of a failure.
     reporters: Functions,
+    /// Those that use the assertions of a framework that the library models.
+    modelled: Vec<FunctionId>,
 }
 
 pub fn find(program: &Program, oracle: Oracle, is_run: bool) -> Option<TestCode> {
-    let (main, _) = user_functions(program).find(|(id, _)| program.function(*id).name == "main")?;
     let is_harness = |name: &str| name.starts_with("nondet_") || name.starts_with("__VERIFIER_");
     if program.functions.iter().any(|it| is_harness(&it.name) || it.name == "reach_error") {
         return None;
     }
     let calls = Calls::new(program);
+    let is_modelled = |id: &FunctionId| {
+        calls.named[id].iter().any(|&it| program.function(it).name == MODELLED_FAILURE)
+    };
+    let ids = || user_functions(program).map(|(id, _)| id);
+    let modelled: Vec<FunctionId> = ids().filter(is_modelled).collect();
+    let main = ids().find(|&id| program.function(id).name == "main")?;
     let reader = Reader::new(program, &calls);
     let insides: Vec<Inside> =
         user_functions(program).filter_map(|(id, _)| reader.inside(id)).collect();
@@ -127,7 +138,7 @@ pub fn find(program: &Program, oracle: Oracle, is_run: bool) -> Option<TestCode>
     };
     let reporters = calls.leading_to(insides.iter().filter(reports).map(|inside| inside.id));
     let checks = insides.iter().map(|inside| (inside.id, checks_of(inside, &reporters))).collect();
-    Finder { program, calls: &calls, main, checks, reporters }.decide(oracle, is_run)
+    Finder { program, calls: &calls, main, checks, reporters, modelled }.decide(oracle, is_run)
 }
 
 fn checks_of(inside: &Inside, reporters: &Functions) -> Checks {
@@ -136,6 +147,9 @@ fn checks_of(inside: &Inside, reporters: &Functions) -> Checks {
     let expressions = inside.body.block.all_expressions();
     let sides = expressions.iter().filter_map(|it| Some((it.span, inside.failing_side(it)?)));
     for (span, arm) in arms.chain(sides) {
+        let (signs, shouts) = (arm.signs, arm.signs.tone == Some(Tone::Shout));
+        checks.shouting += usize::from(shouts);
+        checks.tallying += usize::from(shouts && (signs.counts || signs.flags || signs.returns));
         let is_macro = arm.form != Form::Plain && first_word(&program.sources, span) != "if";
         if is_macro
             && (arm.signs.reports()
@@ -246,7 +260,9 @@ impl Finder<'_> {
                 let means = macros.flatten().copied().filter(|&file| {
                     checks.reporting > 0 || tests.contains(&file) || !has_functions(file)
                 });
-                let helpers = checks.helpers.iter().map(|&helper| self.file_of(helper));
+                let helpers =
+                    checks.helpers.iter().filter(|helper| self.checks.contains_key(helper));
+                let helpers = helpers.map(|&helper| self.file_of(helper));
                 let means: Vec<FileId> = means.chain(helpers).filter(|&file| file != own).collect();
                 let is_run_as_test = words::names_test(&function.name)
                     && checks.any()
@@ -283,8 +299,10 @@ impl Finder<'_> {
         let is_own = |id: &FunctionId| mixed.contains(&self.file_of(*id));
         let is_test = |(&id, checks): (&FunctionId, &Checks)| {
             let is_named = words::names_test(&self.program.function(id).name);
-            (checks.reporting > 0 || (is_named && checks.any()) || self.reporters.contains(&id))
-                .then_some(id)
+            (checks.reporting + checks.tallying > 0
+                || (is_named && checks.any())
+                || self.reporters.contains(&id))
+            .then_some(id)
         };
         let mut found =
             self.calls.leading_to(self.checks.iter().filter_map(is_test).filter(is_own));
@@ -300,6 +318,7 @@ impl Finder<'_> {
             self.calls.indirect.iter().filter(runs_tests).copied().collect();
         found.extend(more);
         found.insert(self.main);
+        found.extend(&self.modelled);
         found.retain(is_own);
         found
     }
@@ -325,6 +344,7 @@ impl Finder<'_> {
         let named = self.named_files(&with_code);
         let mut tests = named.clone();
         tests.insert(self.file_of(self.main));
+        tests.extend(self.modelled.iter().map(|&id| self.file_of(id)));
         let frameworks = self.grow(&mut tests);
 
         let is_separate = with_code.iter().any(|file| !tests.contains(file));
@@ -356,16 +376,19 @@ impl Finder<'_> {
         });
         let is_named = is_separate && mixed.is_empty() && named.contains(&self.file_of(self.main));
         let is_closed = || !self.takes_input(&own);
-        let is_test_program = count(|it| it.reporting) >= 2
+        let has_verdicts = if is_separate && mixed.is_empty() {
+            count(|it| it.formal.len() + it.asserts + it.loud) >= 3
+                || count(|it| it.shouting + it.reporting) > 0
+        } else {
+            count(|it| it.tallying) > 0
+        };
+        let is_test_program = !self.modelled.is_empty()
+            || count(|it| it.reporting) >= 2
             || (is_named
                 && count(|it| it.formal.len() + it.asserts + it.loud) > 0
                 && (has_named_test || is_run || is_closed()))
             || ((has_named_test || (is_named && (has_checks || is_run))) && is_closed())
-            || (is_separate
-                && mixed.is_empty()
-                && oracle == Oracle::Checks
-                && count(|it| it.formal.len() + it.asserts + it.loud) >= 3
-                && is_closed());
+            || (oracle == Oracle::Checks && has_verdicts && is_closed());
         if !is_test_program {
             return None;
         }
@@ -376,5 +399,20 @@ impl Finder<'_> {
         files.sort();
         functions.sort();
         Some(TestCode { files, functions })
+    }
+}
+
+/// A modelled framework may bring the program's `main`. That then counts as its first test's.
+pub fn adopt_main(program: &mut Program) {
+    let is_brought =
+        |it: &Function| it.name == "main" && it.body.is_some() && !program.sources.is_user(it.span);
+    let Some(main) = program.functions.iter().position(is_brought) else { return };
+    let calls = Calls::new(program);
+    let registers = |id: &FunctionId| {
+        calls.named[id].iter().any(|&it| program.function(it).name == "__ba_cr_add")
+    };
+    let first = user_functions(program).map(|(id, _)| id).find(registers);
+    if let Some(span) = first.map(|id| program.function(id).span) {
+        program.functions[main].span = span;
     }
 }

@@ -8,7 +8,7 @@ use crate::numeral;
 use crate::outcome::FaultKind;
 use crate::printf::{self, Class, Conversion, Count, Piece};
 use bugassist_ir::code::{SLOT_BYTES, slot_class};
-use bugassist_ir::native::Native;
+use bugassist_ir::native::{Native, mark};
 use bugassist_ir::pointer::{self, ObjectId};
 
 impl Run<'_> {
@@ -28,6 +28,8 @@ impl Run<'_> {
             Native::Copy => self.copy(a, b, c)?,
             Native::Copied => self.warn_overlap(a, b, c),
             Native::Fill => self.fill(a, b as u8, c)?,
+            Native::Mark if a == mark::SAVE => return Ok(self.save_statics()),
+            Native::Mark if a == mark::RESTORE => self.restore_statics(b),
             Native::Mark => return Err(Stop::Marked([a, b, c, d])),
             Native::Exit => return Err(Stop::Exited(a as u8)),
             Native::Abort => return Err(self.fatal(FaultKind::Abort, "abort() is called")),

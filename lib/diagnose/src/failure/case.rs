@@ -4,10 +4,10 @@ use bugassist_c::source::Span;
 use bugassist_c::tree::{FunctionId, StatementKind};
 use bugassist_formats::report::Failure;
 use bugassist_ir::FaultKind;
-use bugassist_ir::native::mark::Mark;
+use bugassist_ir::native::mark::{Mark, RUNNERS_OWN};
 use bugassist_project::{Subject, Test, script_message};
 use bugassist_vm::case::Case;
-use bugassist_vm::part::{Decision, Goal, Key, Passage};
+use bugassist_vm::part::{Decision, Goal, Key, Part, Passage, Verdict};
 use bugassist_vm::{Machine, Mode, Run, Watch};
 
 use super::{frames, operands};
@@ -20,6 +20,8 @@ const STEPS_TO_REPORT: u64 = 200_000;
 /// The values of a later failure are not worth a run up to its start that is longer than this.
 const CHEAP_STEPS: u64 = 3_000_000;
 
+const RUNNER_REPORTS: &str = "its runner reports a failure";
+
 /// Listens from the decision before the case's own until the next case begins.
 struct Listener<'a> {
     subject: &'a Subject,
@@ -28,6 +30,8 @@ struct Listener<'a> {
     from: (usize, usize),
     /// Once it has failed: its check, and how many scopes were open.
     failed: Option<(Option<u32>, usize)>,
+    /// The model of a framework has objected, and no check.
+    is_runners: bool,
     is_done: bool,
 }
 
@@ -53,7 +57,8 @@ impl Watch for Listener<'_> {
         }
         if is_own(decision.key) {
             self.failed = Some((decision.check, decision.height));
-            self.is_done = matches!(decision.verdict, bugassist_vm::part::Verdict::Crashed(_));
+            self.is_runners = matches!(decision.verdict, Verdict::Failed(RUNNERS_OWN));
+            self.is_done = matches!(decision.verdict, Verdict::Crashed(_));
         } else {
             self.from = (run.output().len(), run.errors().len());
         }
@@ -132,13 +137,17 @@ pub(super) fn describe(
         !argument.starts_with("--no")
             || subject.config.args.iter().any(|it| it == argument.as_str())
     });
-    let mut listener =
-        Listener { subject, goal: part.goal, from: (0, 0), failed: None, is_done: false };
+    let mut listener = Listener {
+        subject,
+        goal: part.goal,
+        from: (0, 0),
+        failed: None,
+        is_runners: false,
+        is_done: false,
+    };
     if matches!(part.goal, Goal::Check { .. } | Goal::Finish { .. }) && !test.is_runaway() {
-        let whole = Case {
-            part: Some(bugassist_vm::part::Part { goal: Goal::Whole, ..part.clone() }),
-            ..test.case.clone()
-        };
+        let whole =
+            Case { part: Some(Part { goal: Goal::Whole, ..part.clone() }), ..test.case.clone() };
         let (executable, mode) =
             (&subject.executable, Mode::trial(test.outcome.steps + STEPS_TO_REPORT));
         machine.run(executable, &executable.plain, &whole, mode, &mut listener);
@@ -152,6 +161,10 @@ pub(super) fn describe(
     let Some((number, (span, is_plain))) =
         check.and_then(|number| Some((number, written(subject, number)?)))
     else {
+        if listener.is_runners {
+            failure.message = RUNNER_REPORTS.to_owned();
+            return;
+        }
         // A failure outside any check, such as `FAIL("not to be reached")`.
         let own = fault.stack.iter().position(|&(function, _)| subject.has_marks(function));
         if let Some(at) = own.filter(|_| {
@@ -169,6 +182,10 @@ pub(super) fn describe(
     let helpers = fault.stack.iter().position(|frame| Some(frame.0) == function).unwrap_or(0);
     failure.stack.drain(..helpers.min(failure.stack.len()));
     failure.stack.iter_mut().take(1).for_each(|frame| frame.line = place.line);
+    if subject.mark(number).is_some_and(|mark| mark.is_relay) && !is_plain {
+        failure.message = RUNNER_REPORTS.to_owned();
+        return;
+    }
     failure.message = if is_plain {
         format!("the check on `{text}` fails")
     } else {

@@ -78,6 +78,10 @@ impl Prober<'_> {
             StatementKind::Declare(id, Some(Initializer::Value(value))) if Some(*id) == local => {
                 Some(value)
             }
+            StatementKind::Expression(Expr {
+                kind: ExprKind::Assign { target, value, .. },
+                ..
+            }) if matches!(target.kind, ExprKind::Local(id) if Some(id) == local) => Some(&**value),
             _ => None,
         });
         // A macro evaluates each of its arguments into a variable of its own.
@@ -238,6 +242,12 @@ impl Prober<'_> {
             expr = uncast(expr.children_mut().remove(0));
         }
         let is_helper = self.callee(expr).is_some_and(|it| subject.is_test_code(it.span));
+        if is_helper
+            && let ExprKind::Call { callee, .. } = &expr.kind
+            && direct_callee(callee).is_some_and(|id| subject.is_check_helper(id))
+        {
+            return self.helper(expr);
+        }
         let is_if = matches!(statement.kind, StatementKind::If { .. });
         let Some(whole) = statement.expressions_mut().into_iter().next() else { return };
         let whole = uncast(whole);
@@ -355,6 +365,14 @@ impl Seen<'_> {
                     (false, 1) => ("false".to_owned(), "true".to_owned()),
                     (false, _) => ("0".to_owned(), actual),
                 });
+            }
+            // Where two arrays lie says nothing of what is in them.
+            Finding::Sides
+                if bits != 0
+                    && self.texts[index * ROLES as usize].is_none()
+                    && self.prober.types[index * ROLES as usize].as_ref()?.pointee().is_some() =>
+            {
+                return None;
             }
             Finding::Sides if expected.as_ref()?.1 == actual => return None,
             Finding::Sides => expected?.1,

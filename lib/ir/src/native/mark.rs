@@ -4,6 +4,11 @@
 //! marks of the program, and `level` counts the loops around it in its function.
 
 pub const FUNCTION: &str = "__ba_mark";
+/// The models of test frameworks call it themselves: with a `Fail` of this number for what their
+/// runners object to, and with these two kinds to keep a test's static storage to itself.
+pub const RUNNERS_OWN: u32 = 0;
+pub const SAVE: u64 = 7;
+pub const RESTORE: u64 = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Mark {

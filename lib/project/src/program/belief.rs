@@ -36,6 +36,7 @@ impl Belief {
             let (evidence, is_caller) =
                 (self.fired.entry(*number).or_default(), decision.height < *height);
             match failure {
+                _ if *has_passed && !is_relay => evidence.is_contradicted = true,
                 Some(later) if later != *number && (is_relay || is_caller) => {
                     evidence.confirmed =
                         evidence.confirmed.max(Some(program.mark(later).certainty));
@@ -44,7 +45,7 @@ impl Belief {
                     *has_passed = true;
                     return true;
                 }
-                None if *has_passed || is_caller => evidence.is_contradicted = true,
+                None if is_caller => evidence.is_contradicted = true,
                 _ => return true,
             }
             false

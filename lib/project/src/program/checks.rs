@@ -3,6 +3,7 @@
 use bugassist_checks::Certainty;
 use bugassist_ir::FaultKind;
 use bugassist_ir::component::ComponentId;
+use bugassist_ir::native::mark;
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::Outcome;
 use bugassist_vm::part::{Decision, Goal, Key, Passage, Verdict};
@@ -12,7 +13,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::belief::Belief;
 use super::carry::{self, Stretch};
 use super::names::{Names, Site};
-use super::timeline::{Point, Timeline};
+use super::timeline::{Open, Point, Timeline};
 use super::{Found, TestProgram, part_of, whole_of};
 use crate::{Subject, Test};
 
@@ -54,6 +55,8 @@ struct Recorder<'a> {
     executions: FxHashMap<(Option<u32>, bool), Executions>,
     /// The epoch of the last failure, and its check.
     last_failure: Option<(u32, Option<u32>)>,
+    /// How many scopes were open at that.
+    last_height: usize,
     /// The epoch of the last failure that would have ended the program.
     last_fatal: Option<u32>,
 }
@@ -75,17 +78,30 @@ impl Recorder<'_> {
                             .timeline
                             .has_exercised_since(since.max(self.timeline.latest().epoch)))
             }
+            Verdict::Failed(mark::RUNNERS_OWN) => false,
             Verdict::Failed(_) => {
                 let is_newer = |(epoch, check)| epoch >= since(true) && check != decision.check;
                 let is_runner = decision.check.is_none()
                     && !self
                         .timeline
                         .has_exercised_since(self.timeline.open.last().map_or(0, |it| it.opened));
-                (is_relay || is_runner) && self.last_failure.is_some_and(is_newer)
+                // The caller of a function that has just failed.
+                let opened = self.timeline.open.last().map_or(0, |open| open.opened);
+                let is_after =
+                    |(epoch, _)| epoch >= opened && !self.timeline.has_exercised_since(epoch + 1);
+                ((is_relay || is_runner) && self.last_failure.is_some_and(is_newer))
+                    || (decision.height < self.last_height
+                        && self.last_failure.is_some_and(is_after))
             }
             // The program would not have come here.
             Verdict::Crashed(_) => self.last_fatal >= Some(self.timeline.test_start().epoch),
         }
+    }
+
+    /// The test that has just ended, if this is its runner's objection to it.
+    fn judged_test(&self, decision: &Decision) -> Option<Open> {
+        let is_runners = matches!(decision.verdict, Verdict::Failed(mark::RUNNERS_OWN));
+        self.timeline.closed_test.filter(|_| is_runners && decision.height <= 1)
     }
 
     fn stretch(&self, decision: &Decision, run: &Run) -> Stretch {
@@ -97,6 +113,7 @@ impl Recorder<'_> {
             let own = timeline.open.last().filter(|open| timeline.has_exercised_since(open.opened));
             point = own.map_or_else(Point::default, |open| open.first);
         }
+        point = self.judged_test(decision).map_or(point, |test| test.first);
         Stretch {
             point,
             test_start: timeline.test_start(),
@@ -128,19 +145,26 @@ impl Watch for Recorder<'_> {
         {
             self.last_fatal = Some(now);
         }
+        let is_relay = decision.check.is_some_and(|check| self.program.mark(check).is_relay);
+        let relayed = self.timeline.closed_test.filter(|_| {
+            is_relay
+                && decision.height > 1
+                && self.timeline.open.last().is_some_and(|open| !open.is_called_back)
+        });
+        let judged = self.judged_test(decision).or(relayed).map(|test| [test]);
         let executions = self.executions.entry((decision.check, passed)).or_default();
         executions.epoch = now;
         if is_echo {
             return;
         }
         executions.count += 1;
-        let name = self.names.next(&self.timeline.open);
+        let name = self.names.next(judged.as_ref().map_or(&self.timeline.open, |test| test));
         let is_own = if passed {
             (executions.count <= PASSES_OF_A_CHECK && self.cases.len() < PASSING_CASES)
                 || self.timeline.has_news
                 || executions.count.is_power_of_two()
         } else {
-            self.last_failure = Some((now, decision.check));
+            (self.last_failure, self.last_height) = (Some((now, decision.check)), decision.height);
             executions.count <= FAILURES_OF_A_CHECK
         };
         if is_own {
@@ -177,6 +201,7 @@ fn record<'a>(
         failed: FxHashSet::default(),
         executions: FxHashMap::default(),
         last_failure: None,
+        last_height: 0,
         last_fatal: None,
     };
     let executable = &subject.executable;

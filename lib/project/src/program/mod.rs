@@ -141,6 +141,7 @@ impl TestProgram {
         config: &Config,
         how: &Recognition,
     ) -> Option<TestProgram> {
+        bugassist_checks::adopt_main(program);
         let (code, oracle) = match how {
             Recognition::Plain => return None,
             Recognition::Known(code, oracle) => (code.clone(), *oracle),

@@ -21,6 +21,13 @@ impl Subject {
         self.entry_mark(function).is_some()
     }
 
+    /// Whether a function fails the check that calls it.
+    pub fn is_check_helper(&self, function: FunctionId) -> bool {
+        let mut marks =
+            self.test_program.iter().flat_map(|program| program.marks.all.iter().skip(1));
+        !self.has_marks(function) && marks.any(|mark| mark.function == function)
+    }
+
     /// Whether cases are named after this function.
     pub fn is_test_function(&self, function: FunctionId) -> bool {
         self.entry_mark(function).is_some_and(|kind| self.names_cases(kind, function))
@@ -28,7 +35,7 @@ impl Subject {
 
     fn entry_mark(&self, function: FunctionId) -> Option<Mark> {
         let mut marks = self.test_program.as_ref()?.marks.all.iter();
-        marks.find(|it| it.function == function).map(|it| it.kind).filter(|kind| kind.opens_scope())
+        marks.find(|it| it.function == function && it.kind.opens_scope()).map(|it| it.kind)
     }
 
     fn names_cases(&self, kind: Mark, function: FunctionId) -> bool {
@@ -42,9 +49,9 @@ impl Subject {
         let program = &self.executable.program;
         let function = program.function(function);
         let (_, arguments) = program.sources.text(function.span).split_once('(')?;
-        let words = arguments.split([',', ')']).map(str::trim).take(2);
+        let words = arguments.split([',', ')']).map(str::trim);
         let words: Vec<&str> =
-            words.filter(|word| !word.is_empty() && function.name.contains(word)).collect();
+            words.filter(|word| !word.is_empty() && function.name.contains(word)).take(2).collect();
         (!words.is_empty()).then(|| words.join("."))
     }
 }

@@ -58,6 +58,8 @@ pub struct Timeline<'a> {
     /// For each component, one more than the last epoch in which it ran.
     entered: Vec<u32>,
     pub open: Vec<Open>,
+    /// The last test function that has run code under test, and has been left.
+    pub closed_test: Option<Open>,
     pub epochs: Vec<Epoch>,
     /// The last epochs in which code under test ran, and in which a case ended.
     last_exercise: Option<u32>,
@@ -74,6 +76,7 @@ impl<'a> Timeline<'a> {
             is_under_test: components.iter().map(|it| !subject.is_tests_own(it.span)).collect(),
             entered: vec![0; components.len()],
             open: Vec::new(),
+            closed_test: None,
             epochs: vec![Epoch { point: Point::default(), exercises: false }],
             last_exercise: None,
             last_case: None,
@@ -113,14 +116,21 @@ impl<'a> Timeline<'a> {
 
     /// Forgets the scopes that the run has left.
     pub fn close_to(&mut self, height: usize) {
-        self.open.truncate(height);
+        let mut closed = self.open.drain(height.min(self.open.len())..);
+        let test = closed.find(|open| {
+            open.kind == Mark::Test
+                && !open.is_called_back
+                && self.last_exercise >= Some(open.opened)
+        });
+        self.closed_test = test.or(self.closed_test);
     }
 
     /// Whether the code under test has called the test code that `passage` stands in.
     pub fn is_called_back(&self, passage: &Passage, run: &Run) -> bool {
         let height = passage.height - usize::from(passage.kind.opens_scope());
         let around = height.checked_sub(1).and_then(|index| self.open.get(index));
-        around.is_some_and(|open| open.is_called_back || run.depth() > open.depth + 1)
+        around.is_some_and(|open| open.is_called_back)
+            || run.user_depth() > around.map_or(0, |open| open.depth) + 1
     }
 
     pub fn arrive(&mut self, passage: &Passage, run: &Run) {
@@ -146,7 +156,7 @@ impl<'a> Timeline<'a> {
                 latest: point,
                 first: point,
                 opened: epoch,
-                depth: run.depth(),
+                depth: run.user_depth(),
                 is_pinned,
                 is_called_back,
             });

@@ -3,6 +3,7 @@
 //! Places in a run are named by [`Key`]s, which do not depend on what the code under test does in
 //! other cases. So a part means the same in a variant, and in a program that was compiled afresh.
 
+mod isolation;
 mod referee;
 mod scopes;
 mod starts;
@@ -85,6 +86,13 @@ pub enum Verdict<'a> {
     /// At the mark of this number.
     Failed(u32),
     Crashed(&'a Fault),
+}
+
+impl crate::Run<'_> {
+    /// How many of the user's functions are running.
+    pub fn user_depth(&self) -> usize {
+        self.frames.iter().filter(|frame| frame.code.is_user).count()
+    }
 }
 
 impl Decision<'_> {

@@ -198,9 +198,8 @@ impl Run<'_> {
             Some(part) => match part.goal {
                 Goal::Check { key: own, .. } => key == own,
                 Goal::Finish { scope } => {
-                    !has_passed
-                        && !(check.is_some() && part.run.fails(key))
-                        && self.scopes().find(scope).is_some()
+                    let is_excused = check.is_some() && part.run.fails(key);
+                    !has_passed && !is_excused && self.scopes().find(scope).is_some()
                 }
                 Goal::Whole | Goal::Print { .. } | Goal::Prefix => false,
             },

@@ -104,7 +104,7 @@ impl Scopes {
 
     /// That of `main`.
     pub fn base_depth(&self) -> usize {
-        self.stack.get(1).map_or(1, |scope| scope.depth)
+        1
     }
 
     /// The depth of the call to give up after a crash: the innermost test function, or else the
