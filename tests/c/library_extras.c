@@ -34,6 +34,7 @@ static void strings(void) {
     assert(sscanf("1 2 word", "%2$d %1$d %3$ms", &first, &second, &word) == 3 && first == 2);
     printf("%s, %s, %s\n", word, strerror(ENOTSOCK), strsignal(11));
     free(word);
+    errno = EPIPE, printf("%m|%.6m\n"), printf("%2$s %1$03d %2$.1s\n", 7, "ab");
     qsort_r(numbers, 3, sizeof *numbers, by_weight, &(int){-1});
     assert(numbers[0] == 3 && numbers[2] == 1 && hcreate(8));
     hsearch((ENTRY){"key", numbers}, ENTER);

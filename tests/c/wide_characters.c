@@ -37,6 +37,7 @@ int main(void) {
     int number;
     assert(swscanf(L"çà 7", L"%ls %d", wide, &number) == 2 && !wcscmp(wide, L"çà") && number == 7);
     assert(swprintf(wide, 16, L"é%d%s", 5, "ü") == 3 && swprintf(wide + 4, 2, L"abc") == -1);
+    assert(sprintf(bytes, "%ls|%.3ls|%3lc", L"é€", L"é€", L'ß') && !strcmp(bytes, "é€|é| ß"));
     fputws(wide, stdout);
     assert(getwchar() == L'ß' && ungetwc(L'ß', stdin) == L'ß' && fgetws(wide, 16, stdin));
     assert(wprintf(L" → %d ", 3) == 5 && fputws(wide, stdout) >= 0 && getwchar() == WEOF);

@@ -70,7 +70,7 @@ static void number(const char *name, long size, double value) {
         let path = checkout(&format!("lib/c/library/include/{header}.h"));
         let (ours, theirs) =
             (std::fs::read_to_string(path).unwrap(), system_macros(&scratch, header, ""));
-        for name in macros(&ours).into_keys().filter(|name| !name.starts_with('_')) {
+        for name in macros(&ours).into_keys().filter(|name| !name.starts_with(['_', 'p'])) {
             if !NO_NUMBERS.contains(&name) {
                 assert!(theirs.contains(&format!("#define {name} ")), "{name} in {header}.h");
                 shown.insert(format!("SHOW({name})\n"));

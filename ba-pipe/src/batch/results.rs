@@ -27,7 +27,7 @@ pub(super) enum Answer {
     Report {
         #[serde(flatten)]
         report: Box<Report>,
-        /// The program's own headers.
+        /// The program's own headers, and the files that its runs have read.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         includes: Vec<String>,
         #[serde(default)]

@@ -7,6 +7,7 @@ use crate::value::Value;
 use crate::{Executor, Flow};
 use bugassist_ir::code::{SLOT_BYTES, slot_class};
 use bugassist_ir::pointer;
+use bugassist_vm::launch::library_object;
 use bugassist_vm::printf::{self, Class, Conversion, Count, Piece};
 
 /// A wider field is not followed.
@@ -145,6 +146,36 @@ impl Executor<'_> {
         Ok(Some(Item::Converted(conversion.of_double(), bits)))
     }
 
+    /// What `%m`, `%lc` or `%ls` prints. These are followed only where all that they read is known.
+    fn rare_text(
+        &mut self,
+        state: &mut State,
+        conversion: Conversion,
+        slots: &mut u64,
+    ) -> Flow<Option<Vec<u8>>> {
+        let is_message = conversion.class() == Class::ErrorMessage;
+        let name = if is_message { "__ba_errno" } else { "__ba_utf8_categories" };
+        let setting = match library_object(self.executable, name) {
+            Some(address) => self.load(state, Value::Known(address), 4)?.and_then(Value::known),
+            None => Some(0),
+        };
+        let (Some(setting), mut text) = (setting, Vec::new()) else { return Ok(None) };
+        if is_message {
+            conversion.write_message(setting, &mut text);
+            return Ok(Some(text));
+        }
+        let value = self.next_argument(state, slots, conversion.class())?;
+        let Some(value) = value.and_then(Value::known) else { return Ok(None) };
+        let load = |address| match self.load(state, Value::Known(address), 4) {
+            Ok(code) => code.and_then(Value::known).ok_or(Ok(None)),
+            Err(stop) => Err(Err(stop)),
+        };
+        match conversion.write_wide(value, setting & 1 != 0, load, &mut text) {
+            Ok(is_written) => Ok(is_written.then_some(text)),
+            Err(end) => end,
+        }
+    }
+
     /// The pieces of a format with their arguments. `None` if the path ends here.
     pub(crate) fn items(
         &mut self,
@@ -153,7 +184,7 @@ impl Executor<'_> {
         mut slots: u64,
     ) -> Flow<Option<Vec<Item>>> {
         let Some(format) = self.known_string(state, format)? else { return Ok(None) };
-        let mut items = Vec::new();
+        let (mut items, first_slot) = (Vec::new(), slots);
         for piece in printf::pieces(&format) {
             let mut conversion = match piece {
                 Piece::Text(bytes) => {
@@ -170,6 +201,9 @@ impl Executor<'_> {
                 }
                 Piece::Conversion(conversion) => conversion,
             };
+            if let Some(position) = conversion.position {
+                slots = pointer::add(first_slot, u64::from(position) * SLOT_BYTES);
+            }
             let mut is_followed = conversion.class() != Class::Count;
             for (count, set) in [
                 (conversion.width, Conversion::with_width as fn(_, _) -> _),
@@ -188,6 +222,14 @@ impl Executor<'_> {
             {
                 self.cut_if(state, Terms::TRUE);
                 return Ok(None);
+            }
+            if matches!(conversion.class(), Class::Wide { .. } | Class::ErrorMessage) {
+                let Some(text) = self.rare_text(state, conversion, &mut slots)? else {
+                    self.cut_if(state, Terms::TRUE);
+                    return Ok(None);
+                };
+                items.push(Item::Literal(text));
+                continue;
             }
             let Some(value) = self.next_argument(state, &mut slots, conversion.class())? else {
                 return Ok(None);

@@ -2,7 +2,7 @@
 
 pub mod disk;
 pub mod surroundings;
-mod system;
+pub(crate) mod system;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;

@@ -33,6 +33,15 @@ fn strings<'a>(memory: &mut Memory, words: impl Iterator<Item = &'a [u8]>) -> u6
     memory.allocate_with(&bytes, Owner::Test, true)
 }
 
+/// The address of one of the library's variables, if the program links it.
+pub fn library_object(executable: &Executable, name: &str) -> Option<u64> {
+    let program = &executable.program;
+    let is_it = |global: &Global| {
+        global.name == name && !program.sources.is_user(global.written.declarator)
+    };
+    Some(pointer::to_global(GlobalId(program.globals.iter().position(is_it)? as u32)))
+}
+
 pub fn launch(memory: &mut Memory, executable: &Executable, case: &Case) -> Launch {
     let program = &executable.program;
     let size = |ty: &Type| ty.size(&program.records).unwrap_or(1);
@@ -45,13 +54,10 @@ pub fn launch(memory: &mut Memory, executable: &Executable, case: &Case) -> Laun
         let _ = memory.write(pointer::add(pointer::to_global(stdin), 4), &fields);
     }
     let environment = strings(memory, case.environment.iter().map(Vec::as_slice));
-    let is_environ = |global: &Global| {
-        global.name == "environ" && !program.sources.is_user(global.written.declarator)
-    };
     if !case.environment.is_empty()
-        && let Some(index) = program.globals.iter().position(is_environ)
+        && let Some(environ) = library_object(executable, "environ")
     {
-        let _ = memory.store(pointer::to_global(GlobalId(index as u32)), 8, environment);
+        let _ = memory.store(environ, 8, environment);
     }
     for (name, values) in &case.inputs {
         let is_parameter = executable.parameters.iter().any(|parameter| parameter.name == *name);

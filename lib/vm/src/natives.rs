@@ -18,11 +18,18 @@ impl Run<'_> {
 
     pub(crate) fn native(&mut self, native: Native, [a, b, c, d]: [u64; 4]) -> Result<u64, Stop> {
         match native {
-            Native::Alloc => return self.allocate(a, Owner::Heap, b != 0),
+            Native::Alloc => {
+                let block = self.allocate(a, Owner::Heap, b != 0)?;
+                if self.executable.settings.check_leaks && !self.mode.is_trial {
+                    self.allocated_at.insert(ObjectId::of(block), self.stack());
+                }
+                return Ok(block);
+            }
             Native::Free if a == 0 => {}
             Native::Free => {
                 self.heap_size(a)?;
                 self.machine.memory.release(ObjectId::of(a));
+                self.allocated_at.remove(&ObjectId::of(a));
             }
             Native::HeapSize => return self.heap_size(a),
             Native::Copy => self.copy(a, b, c)?,
@@ -250,7 +257,7 @@ impl Run<'_> {
         target: Option<u64>,
     ) -> Result<Vec<u8>, Stop> {
         let format = self.string(format, usize::MAX)?;
-        let mut text = Vec::with_capacity(format.len() + 16);
+        let (mut text, first_slot) = (Vec::with_capacity(format.len() + 16), slots);
         for piece in printf::pieces(&format) {
             match piece {
                 Piece::Text(bytes) => text.extend_from_slice(bytes),
@@ -264,11 +271,20 @@ impl Run<'_> {
                         .bad_format(|| format!("`{}` is not a conversion", bytes.escape_ascii())));
                 }
                 Piece::Conversion(conversion) => {
+                    if let Some(position) = conversion.position {
+                        slots = pointer::add(first_slot, u64::from(position) * SLOT_BYTES);
+                    }
                     self.convert(conversion, &mut slots, &mut text, target)?
                 }
             }
         }
         Ok(text)
+    }
+
+    /// An `int` of the library, which is 0 if nothing links it.
+    fn library_setting(&self, name: &str) -> u64 {
+        let address = crate::launch::library_object(self.executable, name);
+        address.and_then(|at| self.machine.memory.load(at, 4).ok()).map_or(0, |(value, _)| value)
     }
 
     fn convert(
@@ -293,8 +309,21 @@ impl Run<'_> {
         if padding.iter().any(|count| matches!(count, Count::Fixed(count) if *count as u64 > self.executable.settings.limits.output)) {
             return Err(self.limit(FaultKind::OutputLimit));
         }
-        let value = self.next_argument(slots, conversion.letter, class)?;
+        let value = match class {
+            Class::ErrorMessage => self.library_setting("__ba_errno"),
+            _ => self.next_argument(slots, conversion.letter, class)?,
+        };
         match class {
+            Class::ErrorMessage => conversion.write_message(value, text),
+            Class::Wide { .. } => {
+                let is_utf8 = self.library_setting("__ba_utf8_categories") & 1 != 0;
+                let load = |address| self.machine.memory.load(address, 4).map(|(code, _)| code);
+                let is_written = conversion.write_wide(value, is_utf8, load, text);
+                if !is_written.map_err(|access| self.bad_access(access))? {
+                    let what = "printing a wide character that the locale lacks is not supported";
+                    return Err(self.fatal(FaultKind::Unsupported, what));
+                }
+            }
             Class::Float => conversion.write_float(f64::from_bits(value), text),
             Class::LongDouble => {
                 let bytes = self.bytes(value, 10)?;

@@ -50,6 +50,12 @@ pub enum Class {
     Pointer,
     /// `%n`.
     Count,
+    /// `%lc`, or `%ls` if it `is_string`.
+    Wide {
+        is_string: bool,
+    },
+    /// `%m`, which takes no argument.
+    ErrorMessage,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -65,6 +71,8 @@ enum Length {
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Conversion {
+    /// Which argument it takes, from 0, if the format says so.
+    pub position: Option<u32>,
     pub width: Count,
     pub precision: Count,
     pub letter: u8,
@@ -98,6 +106,12 @@ pub fn pieces(format: &[u8]) -> impl Iterator<Item = Piece<'_>> {
 fn directive(text: &[u8]) -> (Piece<'_>, usize) {
     let mut conversion = Conversion::default();
     let mut at = 1;
+    match (count(text, &mut at), text.get(at)) {
+        (Count::Fixed(number @ 1..=4096), Some(b'$')) => {
+            (conversion.position, at) = (Some(number as u32 - 1), at + 1);
+        }
+        _ => at = 1,
+    }
     loop {
         match text.get(at) {
             Some(b'-') => conversion.left = true,
@@ -132,13 +146,10 @@ fn directive(text: &[u8]) -> (Piece<'_>, usize) {
     at += 1;
     let is_known = match letter {
         b'%' => return (Piece::Text(b"%"), at),
-        b'$' => return (Piece::Unsupported("a numbered argument in a format"), at),
-        b'm' => return (Piece::Unsupported("the conversion `%m`"), at),
-        b'C' | b'S' => return (Piece::Unsupported("printing wide characters"), at),
-        b's' if matches!(length, Length::Long | Length::LongLong) => {
-            return (Piece::Unsupported("printing wide characters"), at);
+        b'1'..=b'9' if text[at..].iter().find(|byte| !byte.is_ascii_digit()) == Some(&b'$') => {
+            return (Piece::Unsupported("a numbered width in a format"), at);
         }
-        _ => b"diuxXobBcspnfFeEgGaA".contains(&letter),
+        _ => b"diuxXobBcspnfFeEgGaAmCS".contains(&letter),
     };
     if is_known && conversion.width.or(0).max(conversion.precision.or(0)) <= i32::MAX as usize {
         (Piece::Conversion(Conversion { length, letter, ..conversion }), at)
@@ -168,6 +179,11 @@ impl Conversion {
             b'u' | b'x' | b'X' | b'o' | b'b' | b'B' => {
                 Class::Unsigned { bytes: self.integer_bytes() }
             }
+            b'C' | b'S' => Class::Wide { is_string: self.letter == b'S' },
+            b'c' | b's' if matches!(self.length, Length::Long | Length::LongLong) => {
+                Class::Wide { is_string: self.letter == b's' }
+            }
+            b'm' => Class::ErrorMessage,
             b'c' => Class::Char,
             b's' => Class::String,
             b'p' => Class::Pointer,
@@ -190,6 +206,41 @@ impl Conversion {
     /// The same for a `double` in place of a `long double`.
     pub fn of_double(self) -> Conversion {
         Conversion { length: Length::Int, ..self }
+    }
+
+    /// Writes what `%m` does for this value of `errno`.
+    pub fn write_message(&self, errno: u64, text: &mut Vec<u8>) {
+        let message = crate::case::system::error_message(errno as i32).unwrap_or_default();
+        self.write_string(&message[..self.precision.or(usize::MAX).min(message.len())], text);
+    }
+
+    /// Writes what `%lc` does for `value`, or `%ls` for the string that `load` finds there, in 4
+    /// bytes at a time. Gives whether the locale has all the characters.
+    pub fn write_wide<E>(
+        &self,
+        value: u64,
+        is_utf8: bool,
+        mut load: impl FnMut(u64) -> Result<u64, E>,
+        text: &mut Vec<u8>,
+    ) -> Result<bool, E> {
+        let is_string = self.class() == Class::Wide { is_string: true };
+        let limit = if is_string { self.precision.or(usize::MAX) } else { usize::MAX };
+        let mut bytes = String::new();
+        for index in 0..if is_string { u64::MAX } else { 1 } {
+            let code = match is_string {
+                true if bytes.len() == limit => break,
+                true => load(bugassist_ir::pointer::add(value, 4 * index))?,
+                false => value,
+            };
+            match char::from_u32(code as u32).filter(|letter| is_utf8 || letter.is_ascii()) {
+                None => return Ok(false),
+                Some('\0') if is_string => break,
+                Some(letter) if bytes.len() + letter.len_utf8() > limit => break,
+                Some(letter) => bytes.push(letter),
+            }
+        }
+        Conversion { precision: Count::None, ..*self }.write_string(bytes.as_bytes(), text);
+        Ok(true)
     }
 
     /// Fills in a `*` width. A negative one means the `-` flag.
@@ -397,15 +448,15 @@ mod tests {
     #[test]
     fn formats_are_split() {
         assert_eq!(
-            pieces(b"a%%%*.*ld%y%ls%1$d%99999999999d%-").collect::<Vec<_>>(),
+            pieces(b"a%%%*.*ld%y%2$ls%*1$d%99999999999d%-").collect::<Vec<_>>(),
             [
                 Piece::Text(b"a"),
                 Piece::Text(b"%"),
                 Piece::Conversion(conversion("%*.*ld")),
                 Piece::Invalid(b"%y"),
-                Piece::Unsupported("printing wide characters"),
-                Piece::Unsupported("a numbered argument in a format"),
-                Piece::Text(b"d"),
+                Piece::Conversion(Conversion { position: Some(1), ..conversion("%ls") }),
+                Piece::Unsupported("a numbered width in a format"),
+                Piece::Text(b"$d"),
                 Piece::Invalid(b"%99999999999d"),
                 Piece::Invalid(b"%-"),
             ]

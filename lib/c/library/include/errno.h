@@ -1,6 +1,11 @@
 /* Error numbers, as on Linux. */
 #ifdef __BA_GLIBC_TYPES
 #include_next <errno.h>
+#ifdef __USE_GNU
+char *__ba_program_name(int);
+#define program_invocation_name __ba_program_name(0)
+#define program_invocation_short_name __ba_program_name(1)
+#endif
 #elif !defined _ERRNO_H
 #define _ERRNO_H 1
 #define EPERM 1

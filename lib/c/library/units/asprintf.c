@@ -4,7 +4,6 @@ void *__ba_alloc(unsigned long, int);
 
 static int print_new(char **to, const char *format, char *slots) {
     unsigned long size = __ba_format(0, 0, format, slots) + 1UL;
-    if (!size) return -1;
     *to = __ba_alloc(size, 0);
     return *to ? __ba_format(*to, size, format, slots) : -1;
 }

@@ -56,6 +56,12 @@ struct dirent *readdir(DIR *folder) {
 }
 
 struct dirent *readdir64(DIR *folder) { return readdir(folder); }
+
+int readdir_r(DIR *folder, struct dirent *to, struct dirent **found) {
+    if ((*found = readdir(folder))) *to = **found, *found = to;
+    return 0;
+}
+
 long telldir(DIR *folder) { return folder->position; }
 void seekdir(DIR *folder, long position) { folder->position = position; }
 int dirfd(DIR *folder) { return folder->descriptor; }

@@ -36,11 +36,13 @@ int mkdirat(int at, const char *path, unsigned mode) {
 
 int mkdir(const char *path, unsigned mode) { return mkdirat(HERE, path, mode); }
 
-int symlink(const char *target, const char *path) {
+int symlinkat(const char *target, int at, const char *path) {
     struct node *node = __ba_new_node(LINK | 0777);
     __ba_store(node, 0, target, strlen(target));
-    return add(HERE, path, node);
+    return add(at, path, node);
 }
+
+int symlink(const char *target, const char *path) { return symlinkat(target, HERE, path); }
 
 int link(const char *old, const char *path) {
     struct node *node = __ba_existing(HERE, old, 0);
@@ -50,13 +52,15 @@ int link(const char *old, const char *path) {
     return 0;
 }
 
-long readlink(const char *path, char *to, unsigned long room) {
-    struct node *node = __ba_existing(HERE, path, 0);
+long readlinkat(int at, const char *path, char *to, unsigned long room) {
+    struct node *node = __ba_existing(at, path, 0);
     if (!node || (node->mode & KIND) != LINK) return node ? __ba_fail(EINVAL) : -1;
     if (room > node->size) room = node->size;
     __ba_copy(to, node->data, room);
     return room;
 }
+
+long readlink(const char *path, char *to, unsigned long n) { return readlinkat(HERE, path, to, n); }
 
 static int drop(struct entry *entry, int wants_folder) {
     struct node *node = entry->node;

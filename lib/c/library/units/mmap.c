@@ -7,6 +7,7 @@ static struct mapping {
     struct mapping *next;
     char *start;
     long size;
+    int is_of_file;
     /* Set if the mapping is the file's own content. */
     struct node *shared;
 } *mappings;
@@ -36,7 +37,7 @@ void *mmap(void *wish, unsigned long length, int protection, int flags, int file
         if (left > size) left = size;
         if (left > 0) __ba_copy(mapping->start, __ba_content(node) + offset, left);
     }
-    mapping->next = mappings, mappings = mapping;
+    mapping->is_of_file = node != 0, mapping->next = mappings, mappings = mapping;
     return mapping->start;
 }
 
@@ -67,3 +68,17 @@ int madvise(void *start, unsigned long length, int advice) { return 0; }
 int posix_madvise(void *start, unsigned long length, int advice) { return 0; }
 int mlock(const void *start, unsigned long length) { return 0; }
 int munlock(const void *start, unsigned long length) { return 0; }
+
+void *mremap(void *start, unsigned long old_length, unsigned long length, int may_move, ...) {
+    struct mapping *mapping = mappings;
+    while (mapping && mapping->start != start) mapping = mapping->next;
+    if (!mapping || !length) return (void *)(long)__ba_fail(EINVAL);
+    if (in_pages(length) <= mapping->size) return mapping->size = in_pages(length), start;
+    if (may_move != 1) return (void *)(long)__ba_fail(ENOMEM);
+    if (mapping->is_of_file) __ba_unsupported("growing the mapping of a file");
+    mapping->start = __ba_alloc(in_pages(length), 1);
+    __ba_copy(mapping->start, start, mapping->size);
+    __ba_free(start);
+    mapping->size = in_pages(length);
+    return mapping->start;
+}

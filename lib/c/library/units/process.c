@@ -15,6 +15,7 @@ unsigned geteuid(void) { return USER; }
 unsigned getgid(void) { return USER; }
 unsigned getegid(void) { return USER; }
 int getpagesize(void) { return 4096; }
+int getdtablesize(void) { return 1024; }
 int get_nprocs(void) { return 1; }
 void _exit(int status) { _Exit(status); }
 int wait(int *status) { return __ba_fail(ECHILD); }

@@ -104,6 +104,24 @@ int pthread_sigmask(int how, const Set *set, Set *old) {
     return sigprocmask(how, set, old) ? EINVAL : 0;
 }
 
+int pause(void);
+
+int sigsuspend(const Set *mask) {
+    Set old;
+    int has_come = (pending & ~mask->bits) != 0;
+    sigprocmask(2, mask, &old);
+    if (!has_come) pause();
+    sigprocmask(2, &old, 0);
+    return __ba_fail(EINTR);
+}
+
+int sigwait(const Set *set, int *number) {
+    while (!(pending & set->bits)) pause();
+    for (*number = 1; !(pending & set->bits & bit(*number));) ++*number;
+    pending &= ~bit(*number);
+    return 0;
+}
+
 int sigpending(Set *set) { return *set = (Set){pending}, 0; }
 int sigemptyset(Set *set) { return *set = (Set){0}, 0; }
 int sigfillset(Set *set) { return *set = (Set){-1}, 0; }
@@ -114,6 +132,7 @@ int sigismember(const Set *set, int number) {
     return is_bad(number) ? __ba_fail(EINVAL) : (set->bits & bit(number)) != 0;
 }
 
+int siginterrupt(int number, int interrupts) { return 0; }
 int sigaltstack(const void *new, void *old) { return 0; }
 int __libc_current_sigrtmin(void) { return 34; }
 int __libc_current_sigrtmax(void) { return 64; }

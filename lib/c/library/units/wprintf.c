@@ -69,9 +69,8 @@ static int formatted(wchar_t **to, Text format, char *slots) {
     for (long at = 0; at < size && length >= 0; at += length + !length)
         length = mbrtowc(*to + count++, text + at, size - at, &(mbstate_t){0});
     __ba_utf8_categories = locale;
-    __ba_free(narrow);
-    if (size >= 0) __ba_free(text);
-    return size < 0 || length < 0 ? -1 : count;
+    __ba_free(narrow), __ba_free(text);
+    return length < 0 ? -1 : count;
 }
 
 int vfwprintf(FILE *stream, Text format, char *slots) {

@@ -18,7 +18,7 @@ unsafe extern "C" {
     safe fn wcwidth(character: c_int) -> c_int;
 }
 
-pub(super) fn error_message(number: i32) -> Option<Vec<u8>> {
+pub(crate) fn error_message(number: i32) -> Option<Vec<u8>> {
     Some(std::io::Error::from_raw_os_error(number).to_string().rsplit_once(" (")?.0.into())
 }
 
