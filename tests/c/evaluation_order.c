@@ -25,5 +25,19 @@ int main(void) {
     total += bump();
     printf("%d\n", total);
     printf("%d %d\n", bump(), bump());
+
+    /* gcc simplifies these first, which brings the right operand to the front. */
+    printf("%d\n", -bump() + bump());
+    printf("%g\n", -(double)bump() - -(double)bump());
+    printf("%d\n", -total + bump());
+    printf("%d\n", -(bump() - bump()));
+    printf("%d\n", -(bump() * 2) + (bump() - bump() * 3));
+    printf("%d\n", (1 - bump()) - (1 - bump()));
+    printf("%d\n", bump() / 3 * (bump() * 2));
+    printf("%d\n", bump() / 3 ^ ~bump());
+    printf("%d %d\n", bump() < bump() + 1, ~bump() < ~bump());
+    /* These keep their order. */
+    printf("%d\n", -bump() + -(bump() * total));
+    printf("%d\n", bump() + -bump());
     return 0;
 }

@@ -10,7 +10,7 @@ use bugassist_diagnose::units::{Unit, components_of, whole_units};
 use bugassist_logic::Terms;
 use bugassist_subject::Reduction;
 
-const PROGRAMS: [&str; 5] = ["sorting", "list", "words", "shapes", "machine"];
+const PROGRAMS: [&str; 6] = ["sorting", "list", "words", "shapes", "machine", "extensions"];
 
 fn missed(count: usize, without: &[Reduction]) -> Vec<String> {
     let mut missed = Vec::new();

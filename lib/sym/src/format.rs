@@ -130,8 +130,11 @@ impl Executor<'_> {
             self.cut_if(state, Terms::TRUE);
             return Ok(None);
         }
+        let exponent = self.binary(BinaryOp::And, 64, top, Value::Known(0x7fff));
+        let special = Value::Known(16_383 + 1024);
+        let is_finite = self.compare(BinaryOp::Ult, 64, exponent, special);
+        let exponent = Value::choose(self.terms, is_finite, exponent, special);
         let mut with = |op, value, bits| self.binary(op, 64, value, Value::Known(bits));
-        let exponent = with(BinaryOp::And, top, 0x7fff);
         // One less than the field, because the significand's leading bit adds to it.
         let (field, sign) =
             (with(BinaryOp::Sub, exponent, 16_383 - 1022), with(BinaryOp::LShr, top, 15));

@@ -2,12 +2,12 @@
 
 use bugassist_c::tree::{self, Expr, ExprKind, LogicalOp, UnaryOp};
 use bugassist_c::types::{IntKind, Type};
-use bugassist_c::typing::reads_old;
 use bugassist_logic::{BinaryOp, Conversion, mask};
 
 use super::Generator;
 use super::access::Purpose;
 use super::emit::Label;
+use super::order::difference;
 use crate::FaultKind;
 use crate::code::{Instr, Operand, Reg};
 use crate::comparison;
@@ -82,13 +82,17 @@ impl Generator<'_> {
             ExprKind::Binary(op, ..) if op.is_comparison() => self.truth(expr),
             ExprKind::Binary(op, left, right) => self.arithmetic(*op, left, right),
             ExprKind::PointerAdd { pointer, index, subtract } => {
+                let may_leave = self.may_leave_object(index);
                 let [base, mut index] = self.operands(pointer, index);
                 if *subtract {
                     let zero = self.constant(0);
                     index = self.binary(BinaryOp::Sub, 64, zero, index);
                 }
                 let scale = self.size(pointer.ty.pointee().unwrap_or(&Type::Void));
-                self.pointer_add(base, index, scale)
+                match may_leave {
+                    true => self.far_pointer_add(base, index, scale),
+                    false => self.pointer_add(base, index, scale),
+                }
             }
             ExprKind::PointerDifference(left, right) => {
                 let [a, b] = self.operands(left, right);
@@ -164,31 +168,9 @@ impl Generator<'_> {
         condition
     }
 
-    /// In `x += f()`, the call comes before the read of `x`.
-    fn operands(&mut self, left: &Expr, right: &Expr) -> [Operand; 2] {
-        if reads_old(left) {
-            let computed = self.updates.last().and_then(|update| update.operand);
-            let b = computed.unwrap_or_else(|| self.value(right));
-            [self.value(left), b]
-        } else {
-            [self.value(left), self.value(right)]
-        }
-    }
-
-    /// C leaves the order open. Where it may swap the operands, gcc reads a plain variable last.
-    fn swappable_operands(&mut self, left: &Expr, right: &Expr) -> [Operand; 2] {
-        let is_variable = matches!(&left.kind, ExprKind::Load(place)
-            if matches!(place.kind, ExprKind::Local(_) | ExprKind::Global(_)));
-        if is_variable && self.context.roles.has_effects(right) {
-            let b = self.value(right);
-            return [self.value(left), b];
-        }
-        self.operands(left, right)
-    }
-
     /// Each string literal is an object of its own here, but a compiler may merge equal ones.
-    fn compared_operands(&mut self, left: &Expr, right: &Expr) -> [Operand; 2] {
-        let operands = self.swappable_operands(left, right);
+    fn compared_operands(&mut self, op: tree::BinaryOp, left: &Expr, right: &Expr) -> [Operand; 2] {
+        let operands = self.operands_of(op, left, right);
         let has_null = operands.iter().any(|&operand| self.known(operand) == Some(0));
         if left.ty.pointee().is_some()
             && !has_null
@@ -243,7 +225,16 @@ impl Generator<'_> {
     }
 
     fn unary(&mut self, op: UnaryOp, operand: &Expr) -> Operand {
-        let (value, width) = (self.value(operand), width(&operand.ty));
+        let turned =
+            difference(operand).filter(|&sides| op == UnaryOp::Negate && self.order_shows(sides));
+        let value = match turned {
+            Some([left, right]) => {
+                let [a, b] = self.right_first(left, right);
+                self.wrapping(BinaryOp::Sub, &operand.ty, a, b)
+            }
+            None => self.value(operand),
+        };
+        let width = width(&operand.ty);
         if let Type::Soft(soft) = operand.ty {
             self.soft_unary(op, soft, value)
         } else if op == UnaryOp::Complement {
@@ -260,10 +251,7 @@ impl Generator<'_> {
         use tree::BinaryOp::*;
         let ty = &left.ty;
         let (width, signed) = (width(ty), ty.is_signed());
-        let [a, mut b] = match op {
-            Add | Multiply | And | Or | Xor => self.swappable_operands(left, right),
-            _ => self.operands(left, right),
-        };
+        let [a, mut b] = self.operands_of(op, left, right);
         if let &Type::Soft(soft) = ty {
             return self.soft_arithmetic(op, soft, [a, b]);
         }
@@ -351,8 +339,8 @@ impl Generator<'_> {
                 self.soft_comparison(*op, soft, operands)
             }
             ExprKind::Binary(op, left, right) if op.is_comparison() => {
+                let [a, b] = self.compared_operands(*op, left, right);
                 let (op, swapped, negated) = comparison::operator(*op, &left.ty);
-                let [a, b] = self.compared_operands(left, right);
                 let (a, b) = if swapped { (b, a) } else { (a, b) };
                 let result = self.binary(op, width(&left.ty), a, b);
                 if negated { self.binary_with(BinaryOp::Xor, 1, result, 1) } else { result }
@@ -392,8 +380,8 @@ impl Generator<'_> {
         match &expr.kind {
             ExprKind::Unary(UnaryOp::Not, operand) => self.branch_if(operand, !when, label),
             ExprKind::Binary(op, left, right) if op.is_comparison() && left.ty.is_scalar() => {
+                let [a, b] = self.compared_operands(*op, left, right);
                 let (op, swapped, negated) = comparison::operator(*op, &left.ty);
-                let [a, b] = self.compared_operands(left, right);
                 self.branch(
                     op,
                     width(&left.ty),

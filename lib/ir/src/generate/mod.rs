@@ -8,6 +8,8 @@ mod call;
 mod emit;
 mod expression;
 mod jumps;
+mod order;
+mod rebase;
 mod scope;
 mod soft;
 mod statement;
@@ -103,6 +105,8 @@ struct Generator<'a> {
     has_scratch: bool,
     /// Whether a condition so far can jump past the release of its objects.
     keeps_scratch: bool,
+    /// Whether the function calls a `realloc`, once that has mattered.
+    reallocates: Option<bool>,
     /// Set while a target's address is computed: no other site makes up for what decides it.
     in_target: bool,
 }
@@ -154,6 +158,7 @@ pub(crate) fn generate(
         updates: Vec::new(),
         has_scratch: false,
         keeps_scratch: false,
+        reallocates: None,
         in_target: false,
     };
     generator.allocate_locals();
