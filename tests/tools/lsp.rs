@@ -4,6 +4,7 @@ mod client;
 
 use serde_json::{Value, json};
 
+use crate::builds;
 use crate::support::{Outcome, Scratch, checkout, installed};
 use client::{Editor, bytes_of};
 
@@ -192,4 +193,26 @@ fn neovim_applies_the_quick_fix_and_the_diagnostics_clear() {
         let report = scratch.shell("ba-pipe program.c --format json").json();
         assert_eq!(report["status"], "no-failure");
     }
+}
+
+#[test]
+fn a_build_folder_is_found_and_nothing_of_it_is_started() {
+    if installed("cmake", &["cmake"]).is_none() {
+        return;
+    }
+    let (scratch, (file, line)) = (builds::versions(), builds::FAULT);
+    scratch.write("CMakeLists.txt", builds::CMAKE_LISTS).shell("cmake -B build").success();
+    scratch
+        .write("CMakeLists.txt", "file(TOUCH started)")
+        .write("Makefile", "$(shell touch started)");
+    let (mut editor, text) = (Editor::start(&scratch, ".", &[]), scratch.read(file));
+    editor.open(file, &text);
+    assert_eq!(editor.diagnostics(file)[0]["range"]["start"]["line"], line - 1);
+    assert_eq!(editor.diagnostics("tests/test_order.c")[0]["severity"], 1);
+    editor.save(file, &text.replace("wanted) > 0", "wanted) >= 0"));
+    assert_eq!(editor.diagnostics(file), [] as [Value; 0]);
+
+    editor.open("sketch.c", AGES);
+    assert!(message(&editor.diagnostics("sketch.c")[0]).starts_with("#1: "));
+    assert!(!scratch.path("started").exists());
 }

@@ -1,6 +1,7 @@
 //! The tools, end to end. All of these tests are modules of one binary, which is linked once.
 
 mod batch;
+mod builds;
 mod cbmc_route;
 mod cbmc_trace;
 mod config;
@@ -19,6 +20,7 @@ mod macros;
 mod manuals;
 mod model_checking;
 mod pipeline;
+mod released;
 mod released_files;
 mod repair;
 mod repair_command;

@@ -117,6 +117,11 @@ impl Session {
         may
     }
 
+    /// Long text takes the time of many commands.
+    pub fn handle(&mut self, text: &str) {
+        self.steps += text.len() / 64;
+    }
+
     pub fn leave(&mut self) {
         self.depth -= 1;
     }
@@ -266,7 +271,10 @@ impl Session {
         };
         let (mut assumed, mut wanted) = (Assumed::new(), BTreeMap::new());
         let mut reached = replay(self, &assumed, None);
-        while let (false, runs, searches) = reached {
+        while let (false, runs, searches) = reached
+            && self.steps < MAX_STEPS
+            && runs < MAX_RUNS
+        {
             // The last question is the likeliest to have ended the script.
             let searches = (0..searches).rev().map(|search| (Question::Search(search), 1));
             let exits = (first..runs)

@@ -132,7 +132,7 @@ pub(super) fn read(session: &mut Session, folder: &Path) -> Result<String, Strin
             target.dependencies.iter().filter_map(|it| by_id.get(&it.id)).map(|it| product(it));
         let mut libraries: Vec<_> = needed
             .filter_map(|it| {
-                Some((link.iter().position(|word| name_of(word) == name_of(&it))?, it))
+                Some((link.iter().position(|word| name_of(word).starts_with(name_of(&it)))?, it))
             })
             .collect();
         libraries.sort();

@@ -89,6 +89,7 @@ impl<'a> Script<'a> {
     }
 
     fn set(&mut self, name: &str, value: String) {
+        self.session.handle(&value);
         let value = bounded(value);
         match name.strip_prefix("ENV{").and_then(|name| name.strip_suffix('}')) {
             Some(name) => self.context.environment.insert(name.to_owned(), value),

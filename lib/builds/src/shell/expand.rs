@@ -126,6 +126,7 @@ impl Shell<'_> {
             }
             Piece::Arithmetic(word) => sum(&self.string(word), |name| self.variable(name)),
         };
+        self.session.handle(&value);
         bounded(value)
     }
 

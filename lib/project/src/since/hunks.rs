@@ -27,23 +27,44 @@ fn lines_of(file: &SourceFile) -> Vec<&str> {
 pub(super) fn between(old: String, id: FileId, file: &SourceFile) -> Vec<Hunk> {
     let old = SourceFile::new(file.path.clone(), file.kind, file.encoding, old);
     let (before, after) = (lines_of(&old), lines_of(file));
-    let changes = similar::capture_diff_slices(Algorithm::Patience, &before, &after);
-    // Counted here, because an insertion's own place in the other text is not always exact.
-    let (mut old_line, mut line, mut hunks) = (1, 1, Vec::new());
-    for (tag, removed, added) in changes.iter().map(|change| change.as_tag_tuple()) {
-        let (removed, added) = (removed.len() as u32, added.len() as u32);
-        let old_text =
-            old.line_start(old_line) as usize..old.line_start(old_line + removed) as usize;
-        hunks.extend((tag != DiffTag::Equal).then(|| Hunk {
-            span: Span::new(id, file.line_start(line), file.line_start(line + added), true),
-            lines: line..line + added,
-            old: old.text[old_text].to_owned(),
-            old_line_count: removed,
+    let hunk = |(removed, added): (Range<usize>, Range<usize>)| {
+        let [first, end, old_first, old_end] =
+            [added.start, added.end, removed.start, removed.end].map(|index| index as u32 + 1);
+        Hunk {
+            span: Span::new(id, file.line_start(first), file.line_start(end), true),
+            lines: first..end,
+            old: old.text[old.line_start(old_first) as usize..old.line_start(old_end) as usize]
+                .into(),
+            old_line_count: old_end - old_first,
             is_new_file: before.is_empty(),
-        }));
-        (old_line, line) = (old_line + removed, line + added);
+        }
+    };
+    changes(&before, &after).into_iter().map(hunk).collect()
+}
+
+/// The indices of the lines that each change removes and adds.
+fn changes(before: &[&str], after: &[&str]) -> Vec<(Range<usize>, Range<usize>)> {
+    // Counted here, because an insertion's own place in the other text is not always exact.
+    let (mut old, mut new, mut changes) = (0, 0, Vec::<(Range<usize>, Range<usize>)>::new());
+    for change in similar::capture_diff_slices(Algorithm::Patience, before, after) {
+        let (tag, removed, added) = change.as_tag_tuple();
+        let (removed, added) = (old..old + removed.len(), new..new + added.len());
+        (old, new) = (removed.end, added.end);
+        // A line that is changed into a copy of the next looks like a deletion and an insertion.
+        let slides = |last: &(Range<usize>, Range<usize>)| {
+            let kept = added.start - last.1.end;
+            before[old - kept..old] == after[new - kept..new]
+        };
+        match changes.last_mut() {
+            _ if tag == DiffTag::Equal => {}
+            Some(last) if slides(last) => {
+                last.0.end += removed.len();
+                last.1.end += added.len();
+            }
+            _ => changes.push((removed, added)),
+        }
     }
-    hunks
+    changes
 }
 
 /// The text of each file that `hunks` are in, with them undone. They are in the order of their places.

@@ -8,8 +8,8 @@ mod parting;
 
 use bugassist_c::source::{FileId, FileKind, Span};
 use bugassist_cli::Failure;
-use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Executable, FaultKind};
 use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
@@ -145,12 +145,13 @@ impl Inquiry<'_> {
         4 * (self.test.patient_limit(&self.subject.executable) + before)
     }
 
-    fn passes(&self, executable: &Executable) -> bool {
-        let mode = Mode::trial(self.limit());
+    /// How the case fails, if it does.
+    fn failure(&self, executable: &Executable) -> Option<FaultKind> {
+        let (case, mode) = (&self.test.case, Mode::trial(self.limit()));
         Machine::borrow(|machine| {
-            machine.run(executable, &executable.plain, &self.test.case, mode, &mut Unwatched)
+            machine.run(executable, &executable.plain, case, mode, &mut Unwatched)
         })
-        .passed()
+        .kind()
     }
 
     fn without(&self, hunks: &[&Hunk]) -> Option<Executable> {
@@ -159,7 +160,7 @@ impl Inquiry<'_> {
 
     fn passes_without(&self, hunks: &[&Hunk]) -> bool {
         !self.budget.is_over()
-            && self.without(hunks).is_some_and(|executable| self.passes(&executable))
+            && self.without(hunks).is_some_and(|executable| self.failure(&executable).is_none())
     }
 
     /// Its lines if they hold code, or else the statements around it too.
@@ -248,7 +249,13 @@ impl Inquiry<'_> {
         let versions = [&all]
             .into_iter()
             .chain(Some(&in_old_files).filter(|it| (1..all.len()).contains(&it.len())));
-        let old = versions.into_iter().find_map(|hunks| Some((self.without(hunks)?, hunks)));
+        let build = |hunks| {
+            let old = self.without(Vec::as_slice(hunks))?;
+            // A function that is missing shows only when it is called.
+            let failure = self.failure(&old);
+            (failure != Some(FaultKind::Unsupported)).then_some((old, hunks, failure))
+        };
+        let old = versions.into_iter().find_map(build);
         let (mut needed, mut notes) = (Vec::new(), Vec::new());
         match old {
             _ if self.budget.is_over() => notes
@@ -256,10 +263,10 @@ impl Inquiry<'_> {
             None => notes.push(format!(
                 "the version of {revision} does not build with today's tests, so it was not run"
             )),
-            Some((old, _)) if !self.passes(&old) => notes.push(format!(
+            Some((_, _, Some(_))) => notes.push(format!(
                 "the version of {revision} fails `{name}` too, so the fault may be older"
             )),
-            Some((old, hunks)) => {
+            Some((old, hunks, None)) => {
                 needed = self.reduce(hunks.clone());
                 // Changes that do not matter would part the runs sooner.
                 let nearest = (needed.len() < hunks.len()).then(|| self.without(&needed)).flatten();
