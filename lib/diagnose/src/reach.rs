@@ -15,6 +15,8 @@ struct Visits {
     is_outside_loops: bool,
     /// The step of the last.
     last: u64,
+    /// The calls that were open then.
+    depth: u32,
 }
 
 pub struct Reach {
@@ -36,7 +38,8 @@ impl Watch for Recorder<'_> {
     fn enter(&mut self, component: ComponentId, run: &Run) {
         let visits = &mut self.visits[component.0 as usize];
         (visits.count, visits.last) = (visits.count.saturating_add(1), run.steps());
-        match run.iteration().filter(|_| self.counts_iterations) {
+        visits.depth = run.depth() as u32;
+        match self.counts_iterations.then(|| run.iteration()).flatten() {
             Some(iteration) => visits.last_iteration = visits.last_iteration.max(iteration),
             None => visits.is_outside_loops = true,
         }
@@ -105,6 +108,11 @@ impl Reach {
     /// How often the run enters the busiest of the unit's components.
     pub fn visits(&self, unit: &Unit) -> u32 {
         self.of_unit(unit).map(|visits| visits.count).max().unwrap_or(0)
+    }
+
+    /// How many calls are open at the unit's last visit.
+    pub fn depth(&self, unit: &Unit) -> u32 {
+        self.of_unit(unit).max_by_key(|visits| visits.last).map_or(0, |visits| visits.depth)
     }
 
     /// How many other components run after the unit's last visit.

@@ -27,6 +27,8 @@ pub enum Kind {
     Output,
     /// A format that does not fit its arguments or its input.
     Format,
+    /// What the text was at the revision of `--since`.
+    Undoing,
 }
 
 impl Kind {
@@ -46,6 +48,7 @@ impl Kind {
             Kind::MissingGuard => "missing guard",
             Kind::Output => "output",
             Kind::Format => "format",
+            Kind::Undoing => "undoing",
         }
     }
 }

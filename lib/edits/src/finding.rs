@@ -5,11 +5,11 @@ use std::collections::BTreeMap;
 use bugassist_c::source::Span;
 use bugassist_formats::report;
 use bugassist_ir::component::ComponentId;
-use bugassist_project::Subject;
+use bugassist_project::{Subject, Undoing};
 
 use crate::change::Change;
 use crate::edit::Part;
-use crate::{Kind, Patch};
+use crate::{Kind, Patch, Replacement};
 
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
@@ -83,6 +83,35 @@ impl Repaired {
 }
 
 impl Finding {
+    /// The repair that `undoing` is, shown at `span`.
+    pub fn of_undoing(
+        subject: &Subject,
+        undoing: &Undoing,
+        span: Span,
+        component: Option<ComponentId>,
+    ) -> Option<Finding> {
+        /// Below every edit that is only a guess.
+        const COST: u32 = 5;
+        let sources = &subject.executable.program.sources;
+        let patch = Patch::default().then(
+            sources,
+            sources,
+            &[Replacement::new(undoing.span, &undoing.old)],
+        )?;
+        let description =
+            format!("undo the change made here since {}", subject.config.since.as_ref()?);
+        let parts = vec![Part { span, component, kind: Kind::Undoing, description }];
+        let finding = Finding::each(&parts, COST, &[]).pop()?;
+        let repair = Repaired { patch, cost: COST, bound: None, parts, changes: Vec::new() }
+            .to_report(subject);
+        Some(Finding {
+            fixed: subject.failing().count(),
+            progress: 1.0,
+            repair: Some(repair),
+            ..finding
+        })
+    }
+
     /// One for each of `parts`, with nothing measured yet.
     pub(crate) fn each(parts: &[Part], cost: u32, changes: &[Change]) -> Vec<Finding> {
         let finding = |part: &Part| Finding {

@@ -13,7 +13,7 @@ use bugassist_trial::Meter;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
-use crate::{ending, tuning};
+use crate::{ending, history, tuning};
 
 pub(crate) struct Clues<'a> {
     /// The units that some failing test runs, the most suspicious first.
@@ -41,6 +41,8 @@ impl<'a> Clues<'a> {
             let meter = Meter::new(&subject.budget, tuning::SURVEY);
             spectrum = Spectrum::of(subject, &failing, &components_of(&order), meter);
         }
+        // It runs tests on all threads, so it must not first be asked for by one of them.
+        order.iter().take(1).for_each(|unit| _ = subject.elsewhere(unit.span));
         let crashes = ending::calls_to_crash(goals);
         let measure = |unit: &&Unit| {
             (unit.components[0], measured(subject, screening, &spectrum, &crashes, unit))
@@ -51,7 +53,10 @@ impl<'a> Clues<'a> {
             let best = by_function.entry(executable.component(*id).function).or_default();
             *best = best.max(own.values.max(own.coverage));
         }
+        let top =
+            signals.values().map(|own| own.depth).filter(|&depth| depth > 0).min().unwrap_or(0);
         for (id, own) in &mut signals {
+            own.depth = own.depth.saturating_sub(top);
             own.function_coverage = by_function[&executable.component(*id).function];
         }
         let scores: FxHashMap<_, _> = signals.iter().map(|(&id, own)| (id, own.score())).collect();
@@ -82,8 +87,9 @@ fn measured(
     let oddity = spectrum.oddity(&unit.components);
     let place = subject.place(unit.span);
     let is_covering = subject.uses(Reduction::Coverage);
-    Signals {
-        coverage: if is_covering { ochiai(subject, &unit.components) } else { 0.0 },
+    let mut signals = Signals {
+        coverage: if is_covering { coverage(subject, unit) } else { 0.0 },
+        depth: reach.map_or(0, |reach| reach.depth(unit)),
         values: oddity.map_or(0.0, |oddity| oddity.score),
         onset: oddity.map_or(1.0, |oddity| oddity.onset.into()),
         value_share: oddity.map_or(1.0, |oddity| oddity.share),
@@ -101,5 +107,23 @@ fn measured(
             .any(|&id| executable.site(id).role == Role::Made),
         lines: place.end_line - place.line + 1,
         ..Signals::default()
+    };
+    components().for_each(|component| history::inform(subject, component.span, &mut signals));
+    signals
+}
+
+/// Ochiai's coefficient. The passing cases of a project's other test programs count too, but their
+/// failures may have other causes.
+fn coverage(subject: &Subject, unit: &Unit) -> f64 {
+    let own = ochiai(subject, &unit.components);
+    let elsewhere = subject.elsewhere(unit.span).passed;
+    if elsewhere == 0 {
+        return own;
     }
+    let covering = subject
+        .tests
+        .iter()
+        .filter(|test| unit.components.iter().any(|&id| test.covers(id)))
+        .count();
+    own * (covering as f64 / (covering + elsewhere) as f64).sqrt()
 }

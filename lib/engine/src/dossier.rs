@@ -12,12 +12,12 @@ use bugassist_edits::Finding;
 use bugassist_formats::report::{Evidence, Location, Remark, Suspect};
 use bugassist_ir::component::Role;
 use bugassist_project::{Granularity, Reduction, Subject};
-use bugassist_rank::Signals;
+use bugassist_rank::{History, Signals};
 use rayon::prelude::*;
 
 use crate::clues::Clues;
 use crate::standing::Standing;
-use crate::{ending, reason, tuning};
+use crate::{ending, history, reason, tuning};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[cfg_attr(feature = "clap", derive(clap::ValueEnum))]
@@ -78,6 +78,9 @@ impl<'a> Dossier<'a> {
     /// Adds what its cures and edits say.
     fn weigh(&mut self, subject: &Subject) {
         let signals = &mut self.signals;
+        if self.unit.is_none() {
+            history::inform(subject, self.span, signals);
+        }
         self.standing.iter().for_each(|standing| standing.inform(signals));
         if let Some(finding) = self.finding {
             let (fixed, broken) = (finding.fixed as f64, finding.broken as f64);
@@ -226,6 +229,13 @@ impl<'a> Dossiers<'a> {
         if let Some((_, unit)) = crashing.min_by_key(|&(depth, _)| depth).filter(|_| !is_explained)
         {
             self.at(unit.span, Some(unit));
+        }
+        let is_changed =
+            |standing: &&Standing| clues.signals(standing.units[0]).history > History::Unchanged;
+        for standing in standings.iter().filter(|it| it.units.len() == 1).filter(is_changed) {
+            self.at(standing.units[0].span, Some(standing.units[0]))
+                .standing
+                .get_or_insert(standing);
         }
         if subject.passing().count() < tuning::TELLING_SUITE || !subject.uses(Reduction::Coverage) {
             return;

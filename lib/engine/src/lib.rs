@@ -5,6 +5,7 @@
 mod clues;
 mod dossier;
 mod ending;
+mod history;
 mod progress;
 mod reason;
 mod schedule;

@@ -1,13 +1,32 @@
 //! Why a place ranks where it does, in one line.
 
 use bugassist_diagnose::counted;
+use bugassist_edits::Kind;
 use bugassist_formats::report::Evidence;
 use bugassist_project::Subject;
+use bugassist_rank::History;
 
 use crate::dossier::{Dossier, Known};
 
 /// `least_cost` is that of the simplest repair.
 pub(crate) fn of(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
+    let own = by_evidence(known, dossier, least_cost);
+    let Some(revision) = &known.subject.config.since else { return own };
+    match dossier.signals.history {
+        History::Unchanged => own,
+        History::Undone if dossier.finding.is_some_and(|it| it.kind == Kind::Undoing) => {
+            format!("undoing what has changed here since {revision} passes every test")
+        }
+        History::Changed => format!("it has changed since {revision}; {own}"),
+        History::Needed | History::Undone => {
+            format!(
+                "it is among the changes since {revision} whose undoing cures the failure; {own}"
+            )
+        }
+    }
+}
+
+fn by_evidence(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
     let (subject, signals) = (known.subject, &dossier.signals);
     let is_diagnosis = dossier.evidence() == Evidence::Diagnosis;
     match dossier.finding {

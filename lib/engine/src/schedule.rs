@@ -17,7 +17,7 @@ use crate::progress::Progress;
 use crate::several::{self, Combiner, Found};
 use crate::single::Singles;
 use crate::standing::Standing;
-use crate::tuning;
+use crate::{history, tuning};
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -165,6 +165,10 @@ impl<'a> Schedule<'a, '_> {
             return Vec::new();
         }
         self.progress.phase("trying edits", 1);
+        let undoings = history::undoings(subject, singles.units());
+        if !undoings.is_empty() {
+            return undoings;
+        }
         try_edits(subject, &singles.places(), tuning::EDITS_TO_RANK).findings
     }
 

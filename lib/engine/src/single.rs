@@ -12,7 +12,7 @@ use rayon::prelude::*;
 use crate::clues::Clues;
 use crate::progress::Progress;
 use crate::standing::Standing;
-use crate::tuning::{self, Proof};
+use crate::tuning::{self, Probing, Proof};
 
 pub(crate) struct Singles<'a, 'b> {
     subject: &'a Subject,
@@ -59,8 +59,13 @@ impl<'a, 'b> Singles<'a, 'b> {
     /// be missing before it.
     pub fn places(&self) -> Vec<ComponentId> {
         let mut seen = rustc_hash::FxHashSet::default();
-        let all = self.standings.iter().flat_map(|standing| &standing.units[0].components);
+        let all = self.units().flat_map(|unit| &unit.components);
         all.copied().filter(|&id| seen.insert(id)).collect()
+    }
+
+    /// The most suspicious first.
+    pub fn units(&self) -> impl Iterator<Item = &'a Unit> + Clone {
+        self.standings.iter().map(|standing| standing.units[0])
     }
 
     fn sort(&mut self) {
@@ -105,17 +110,17 @@ impl<'a, 'b> Singles<'a, 'b> {
         if !subject.uses(Reduction::Probing) {
             return;
         }
-        for (allowance, runs) in tuning::PROBING {
+        for Probing { allowance, runs, window } in tuning::PROBING {
             let is_uncured =
                 |standing: &Standing| (0..goals.len()).any(|goal| !standing.has_cured(goal));
             self.each("probing", allowance, is_uncured, |standing, _| {
                 for (index, goal) in goals.iter().enumerate() {
                     if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
-                        let work = runs * (goal.length() + price::RUN);
+                        let work = runs * (goal.length().min(window) + price::RUN);
                         standing.try_values(
                             goals,
                             index,
-                            work.min(allowance / Meter::BATCH as u64),
+                            work,
                         );
                         if !standing.has_cured(index) {
                             break;

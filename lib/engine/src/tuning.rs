@@ -16,9 +16,18 @@ pub const SURVEY: u64 = 120 * UNIT;
 /// More failing tests than this have the same values in common.
 pub const SURVEYED_FAILURES: usize = 12;
 
-/// Each round of probes: its work, and the most runs of a test that one line gets. Most cures fall
-/// to the first few probes, so every line gets those before any gets more.
-pub const PROBING: [(u64, u64); 2] = [(150 * UNIT, 6), (60 * UNIT, 60)];
+pub struct Probing {
+    pub allowance: u64,
+    /// What one line gets: so many runs, or in a long run so many of its last `window` steps.
+    pub runs: u64,
+    pub window: u64,
+}
+
+/// Most cures fall to the first few probes, near the failure, so every line gets those before any gets more.
+pub const PROBING: [Probing; 2] = [
+    Probing { allowance: 90 * UNIT, runs: 6, window: UNIT / 32 },
+    Probing { allowance: 50 * UNIT, runs: 40, window: UNIT / 8 },
+];
 /// Trying a cure on passing tests, and on how many. It only has to tell few from most.
 pub const HARM: u64 = 30 * UNIT;
 pub const HARM_SAMPLE: usize = 6;

@@ -2,6 +2,18 @@
 //!
 //! [`Signals`] go in and a score comes out. This crate never knows how they were measured.
 
+/// What has happened to a place since the tests last passed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum History {
+    #[default]
+    Unchanged,
+    Changed,
+    /// The failing case passes if this and some other changes are undone.
+    Needed,
+    /// Every test passes if this change alone is undone.
+    Undone,
+}
+
 /// All that is known about one place. The default is to know nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Signals {
@@ -43,8 +55,11 @@ pub struct Signals {
     pub is_declaration: bool,
     pub is_call: bool,
     pub lines: u32,
-    /// It has changed since the tests last passed.
-    pub is_changed: bool,
+    /// How many calls below the code that the test calls it runs.
+    pub depth: u32,
+    pub history: History,
+    /// The failing run first differs here from that of the version which passed.
+    pub parts_here: bool,
 }
 
 fn flag(is_set: bool) -> f64 {
@@ -54,6 +69,10 @@ fn flag(is_set: bool) -> f64 {
 impl Signals {
     /// Higher is likelier.
     pub fn score(&self) -> f64 {
+        200.0 * f64::from(self.history as u8) + flag(self.parts_here) + self.own()
+    }
+
+    fn own(&self) -> f64 {
         let log = |coefficient: f64| (coefficient + 0.01).ln();
         if let Some(cost) = self.repair_cost {
             return 100.0 - 0.3 * f64::from(cost)

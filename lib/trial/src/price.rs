@@ -9,7 +9,7 @@ pub const UNIT: u64 = 8_000_000;
 /// Starting a run, and judging it.
 pub const RUN: u64 = 2_000;
 /// Reporting one value to a watch.
-pub const REPORT: u64 = 10;
+pub const REPORT: u64 = 20;
 /// Proposing one edit, as text and as a tree.
 pub const PROPOSAL: u64 = 4_000;
 pub const SYMBOLIC_STEP: u64 = 24;

@@ -9,8 +9,9 @@ use bugassist_project::Test;
 use bugassist_vm::{Machine, Mode, Printing, Run, Snapshot, Watch};
 use rustc_hash::FxHashMap;
 
-/// A trial then repeats about one percent of the run, and the snapshots stay affordable.
-const MAX_CHECKPOINTS: u64 = 48;
+/// A trial then repeats a few percent of the run, and the snapshots stay affordable. Near the end,
+/// where a trial is short, they stand closer.
+const MAX_CHECKPOINTS: u64 = 32;
 const MAX_BYTES: usize = 64 << 20;
 /// Restoring a snapshot costs about as much as this many steps.
 const LEAST_SPACING: u64 = 2_000;
@@ -37,12 +38,16 @@ pub struct Recording {
 struct Recorder<'a> {
     executable: &'a Executable,
     recording: Recording,
-    spacing: u64,
+    length: u64,
     next: u64,
     bytes: usize,
     is_entered: Vec<bool>,
     /// By site: its executions so far, and the first stretch that it has no entry for.
     counts: Vec<(u32, u32)>,
+}
+
+fn spacing(length: u64, steps: u64) -> u64 {
+    (length.abs_diff(steps) / 4).min(length / MAX_CHECKPOINTS).max(LEAST_SPACING)
 }
 
 impl Recorder<'_> {
@@ -83,7 +88,7 @@ impl Watch for Recorder<'_> {
             let snapshot = run.snapshot();
             self.bytes += snapshot.bytes();
             self.recording.checkpoints.push(Checkpoint { snapshot, steps, number });
-            self.next = if self.bytes < MAX_BYTES { steps + self.spacing } else { u64::MAX };
+            self.next = if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
         }
     }
 
@@ -102,12 +107,11 @@ impl Recording {
     /// Up to where the test first goes wrong.
     pub fn of(executable: &Executable, test: &Test) -> Recording {
         let length = test.outcome.steps_while_right.min(test.step_limit);
-        let spacing = (length / MAX_CHECKPOINTS).max(LEAST_SPACING);
         let mut recorder = Recorder {
             executable,
             recording: Recording::default(),
-            spacing,
-            next: spacing,
+            length,
+            next: spacing(length, 0),
             bytes: 0,
             is_entered: vec![false; executable.program.functions.len()],
             counts: vec![(0, 0); executable.sites.len()],
@@ -150,6 +154,11 @@ impl Recording {
             Some(stretches[stretches.partition_point(|&(_, first)| first <= number) - 1].0)
         };
         self.start_of(executions.into_iter().filter_map(stretch_of).min().unwrap_or(usize::MAX))
+    }
+
+    /// The first checkpoint that is at least `steps` into the run, or else the last.
+    pub fn after(&self, steps: u64) -> Option<&Checkpoint> {
+        self.start_of(self.checkpoints.partition_point(|at| at.steps < steps) + 1)
     }
 
     /// How often `site` has run by then.

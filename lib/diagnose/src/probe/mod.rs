@@ -154,6 +154,8 @@ pub(crate) struct Prober<'a> {
     /// In the order of their sites.
     slots: Vec<Slot>,
     image: Image,
+    /// In a run too long to repeat, the step from which executions are changed.
+    window: Option<u64>,
     pub meter: Meter<'a>,
 }
 
@@ -178,6 +180,7 @@ impl<'a> Prober<'a> {
             components,
             slots,
             image,
+            window: None,
             meter: Meter::unlimited(&subject.budget),
         }
     }
@@ -196,11 +199,14 @@ impl<'a> Prober<'a> {
         goal.recording().filter(|_| !is_static)
     }
 
-    /// The steps of a run from the first execution of the units.
-    fn longest_probe(&self, goal: &Goal) -> u64 {
+    /// Keeps to the executions in about the last `steps` of the run. Gives whether those are all.
+    fn focus(&mut self, goal: &Goal, steps: u64) -> bool {
+        let (recording, from) = (self.recording(goal), goal.length().saturating_sub(steps));
         let firsts = self.slots.iter().map(|slot| (slot.site, 0));
-        let start = self.recording(goal).and_then(|recording| recording.before_executions(firsts));
-        goal.length().saturating_sub(start.map_or(0, |at| at.steps))
+        let first = recording.and_then(|recording| recording.before_executions(firsts));
+        let is_whole = first.map_or(0, |at| at.steps) >= from;
+        self.window = (!is_whole).then_some(from);
+        is_whole
     }
 
     /// From the last checkpoint before `recipe` changes anything or, to list the executions, before
@@ -209,12 +215,16 @@ impl<'a> Prober<'a> {
         let (executable, test) = (self.executable, goal.test);
         let recording = self.recording(goal);
         let from_first = self.sites().filter(|&(id, site)| {
-            lists_executions
+            (lists_executions && self.window.is_none())
                 || site.role == Role::Output
                 || recipe.everywhere.is_some_and(|(changed, _)| changed == id)
         });
         let first_changes = from_first.map(|(id, _)| (id, 0)).chain(recipe.points.keys().copied());
-        let start = recording.and_then(|recording| recording.before_executions(first_changes));
+        let mut start = recording.and_then(|recording| recording.before_executions(first_changes));
+        if let Some(from) = self.window.filter(|_| lists_executions) {
+            let listing = recording.and_then(|recording| recording.after(from));
+            start = start.zip(listing).map(|(a, b)| if a.steps < b.steps { a } else { b });
+        }
         let count =
             |slot: &Slot| recording.zip(start).map_or(0, |(it, at)| it.count_at(slot.site, at));
         let mut player = Player {

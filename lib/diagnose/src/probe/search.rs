@@ -69,14 +69,16 @@ impl Prober<'_> {
 
     /// Gives up after `work` steps.
     pub fn search(&mut self, goal: &Goal, work: u64) -> Option<(Recipe, Witness)> {
-        // One run lists the executions, so less than two buy nothing.
-        if work < 2 * self.longest_probe(goal) {
+        /// Fewer runs than this hardly try anything.
+        const LEAST_RUNS: u64 = 4;
+        let is_whole = self.focus(goal, work / LEAST_RUNS);
+        if !is_whole && self.recording(goal).is_none() {
             return None;
         }
         let (constants, end) = (self.constants(), self.meter.spent() + work);
         let unchanged = self.run(goal, &Recipe::default(), true);
         self.meter.allow(work / 3);
-        let everywhere = self.change_everywhere(goal, &unchanged, &constants);
+        let everywhere = is_whole.then(|| self.change_everywhere(goal, &unchanged, &constants)).flatten();
         self.meter.allow(end.saturating_sub(self.meter.spent()));
         let (recipe, attempt) = everywhere
             .or_else(|| self.change_greedily(goal, unchanged.clone(), &constants))

@@ -18,7 +18,7 @@ use rustc_hash::FxHashMap;
 use self::points::{Point, PointKind, class_of, class_of_comparison, instrument};
 
 /// How many times as long a run takes with every point watched.
-const SLOWDOWN: u64 = 6;
+const SLOWDOWN: u64 = 10;
 
 /// The classes of value that one point has had in one run.
 type Classes = [u64; 4];
@@ -137,7 +137,7 @@ impl<'a> Survey<'a> {
         let observe = |test: &'t Test| {
             let seen = vec![Classes::default(); self.points.len()];
             let mut observer = Observer { points: &self.points, seen, news: Vec::new() };
-            let (mut runner, mode) = (Runner::new(fresh), Mode::trial(SLOWDOWN * test.step_limit));
+            let (mut runner, mode) = (Runner::new(fresh), Mode::trial(2 * test.step_limit));
             runner.watch(&self.recordings, &self.variant, test, mode, &mut observer);
             ((test, observer.news), 0)
         };
