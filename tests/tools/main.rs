@@ -6,6 +6,7 @@ mod cbmc_route;
 mod cbmc_trace;
 mod config;
 mod confinement;
+mod constructs;
 mod differential;
 mod emit_test;
 mod examples;

@@ -19,13 +19,17 @@ fn scratch() -> Scratch {
 }
 
 fn report(scratch: &Scratch, arguments: &str) -> Value {
-    let arguments: Vec<&str> = ["--format", "json"].into_iter().chain(arguments.split(' ')).collect();
+    let arguments: Vec<&str> =
+        ["--format", "json"].into_iter().chain(arguments.split(' ')).collect();
     scratch.run("ba-pipe", &arguments).json()
 }
 
 fn failing_cases(report: &Value) -> Vec<&str> {
     let cases = report["cases"].as_array().unwrap().iter();
-    cases.filter(|case| case["passed"] == false).map(|case| case["name"].as_str().unwrap()).collect()
+    cases
+        .filter(|case| case["passed"] == false)
+        .map(|case| case["name"].as_str().unwrap())
+        .collect()
 }
 
 /// Its arguments, how many cases it has, and the one that fails with what it expected and got.
@@ -48,7 +52,10 @@ fn each_shape_of_check_gives_its_cases() {
         let wrong = report(&scratch, &format!("{files} span.c --run-only -DFAULT"));
         assert_eq!(wrong["tests"], json!({"passed": count - 1, "failed": 1}), "{files}");
         let failure = &wrong["failures"][0];
-        assert_eq!([&failure["test"], &failure["expected"], &failure["actual"]], [name, expected, actual]);
+        assert_eq!(
+            [&failure["test"], &failure["expected"], &failure["actual"]],
+            [name, expected, actual]
+        );
         let mut own: Vec<&str> = files.split(' ').collect();
         own.sort_unstable();
         assert_eq!(wrong["test_code"], json!(own));
@@ -74,7 +81,13 @@ fn the_report_speaks_of_the_check_in_every_form() {
     for format in ["text", "sarif", "html"] {
         let arguments = ["counting.c", "span.c", "-DFAULT", "--run-only", "--format", format];
         let text = scratch.run("ba-pipe", &arguments).success();
-        for part in ["ranges:10", "TRY(clamp(12, 0, 9) == 9)", "expected", "line 10 FAILED", "taken for test code"] {
+        for part in [
+            "ranges:10",
+            "TRY(clamp(12, 0, 9) == 9)",
+            "expected",
+            "line 10 FAILED",
+            "taken for test code",
+        ] {
             assert!(text.contains(part), "{format} lacks {part}: {text}");
         }
     }
@@ -105,10 +118,13 @@ fn a_stored_output_is_split_and_aligned_again() {
 #[test]
 fn cases_are_picked_by_name() {
     let scratch = scratch();
-    let picked = |name| report(&scratch, &format!("counting.c span.c -DFAULT --run-only --test {name}"));
+    let picked =
+        |name| report(&scratch, &format!("counting.c span.c -DFAULT --run-only --test {name}"));
     assert_eq!(picked("lengths")["tests"], json!({"passed": 2, "failed": 0}));
     assert_eq!(picked("ranges:10")["tests"], json!({"passed": 0, "failed": 1}));
-    scratch.run("ba-pipe", &["counting.c", "span.c", "--test", "range"]).failure(2, "no case named `range`");
+    scratch
+        .run("ba-pipe", &["counting.c", "span.c", "--test", "range"])
+        .failure(2, "no case named `range`");
 }
 
 #[test]
@@ -116,19 +132,30 @@ fn a_patch_must_pass_the_checks_after_a_failed_assertion() {
     let scratch = scratch();
     scratch.write("twice.c", "int twice(int n) {\n    return n + 1;\n}\n");
     let asserts = "assert(twice(2) == 4);\nassert(twice(5) == 10);\nassert(twice(0) == 0);";
-    scratch.write("test.c", format!("#include <assert.h>\nint twice(int);\nint main(void) {{\n{asserts}\n}}\n"));
+    scratch.write(
+        "test.c",
+        format!("#include <assert.h>\nint twice(int);\nint main(void) {{\n{asserts}\n}}\n"),
+    );
     let patch = scratch.run("ba-repair", &["test.c", "twice.c"]).success();
     assert!(!patch.contains("test.c") && !patch.contains("n + 2"), "{patch}");
-    assert!(["n + n", "n * 2", "n << 1", "2 * n"].iter().any(|right| patch.contains(right)), "{patch}");
+    assert!(
+        ["n + n", "n * 2", "n << 1", "2 * n"].iter().any(|right| patch.contains(right)),
+        "{patch}"
+    );
 }
 
 #[test]
 fn a_formula_holds_a_case() {
     let scratch = scratch();
     for files in ["counting.c", "jumping.c harness.c"] {
-        let found = scratch.shell(&format!("ba-encode {files} span.c -DFAULT | ba-solve | ba-map --format json")).json();
+        let found = scratch
+            .shell(&format!("ba-encode {files} span.c -DFAULT | ba-solve | ba-map --format json"))
+            .json();
         let suspects = found["suspects"].as_array().unwrap();
-        assert!(!suspects.is_empty() && suspects.iter().all(|it| it["file"] == "span.c"), "{found:#}");
+        assert!(
+            !suspects.is_empty() && suspects.iter().all(|it| it["file"] == "span.c"),
+            "{found:#}"
+        );
         assert!(suspects.iter().all(|it| it["evidence"] != "unproven"), "{found:#}");
     }
 }
@@ -141,7 +168,11 @@ fn many_executions_of_one_check_are_merged() {
     scratch.write("counting.c", source.replace("TRY(clamp(5, 0, 9) == 5);", looped));
     let found = report(&scratch, "counting.c span.c -DFAULT --run-only");
     assert_eq!(failing_cases(&found), ["ranges:10"]);
-    assert!((1000..1100).contains(&found["tests"]["passed"].as_u64().unwrap()), "{}", found["tests"]);
+    assert!(
+        (1000..1100).contains(&found["tests"]["passed"].as_u64().unwrap()),
+        "{}",
+        found["tests"]
+    );
 }
 
 #[test]
@@ -151,7 +182,9 @@ fn trust_and_blame_take_folders_and_globs() {
     let files = |more: &str| {
         let found = report(&scratch, &format!("table.c lib/span.c -I. -DFAULT {more}"));
         let suspects = found["suspects"].as_array().unwrap().iter();
-        suspects.map(|it| it["file"].as_str().unwrap().to_owned()).collect::<std::collections::BTreeSet<_>>()
+        suspects
+            .map(|it| it["file"].as_str().unwrap().to_owned())
+            .collect::<std::collections::BTreeSet<_>>()
     };
     assert!(files("--trust lib").is_empty());
     assert_eq!(files("--trust lib/*.c --blame table.c"), ["table.c".to_owned()].into());
@@ -161,12 +194,18 @@ fn trust_and_blame_take_folders_and_globs() {
 fn a_library_that_the_test_includes_or_expands_is_blamed() {
     let scratch = scratch();
     scratch.write("included.c", scratch.read("counting.c").replace("span.h", "span.c"));
-    assert_eq!(report(&scratch, "included.c -DFAULT --run-only")["test_code"], json!(["included.c"]));
+    assert_eq!(
+        report(&scratch, "included.c -DFAULT --run-only")["test_code"],
+        json!(["included.c"])
+    );
     let (library, tests) = (scratch.read("span.c"), scratch.read("counting.c"));
     scratch.write("one.c", library + &tests);
     let found = report(&scratch, "one.c -DFAULT");
     assert_eq!(found["test_code"], json!(["lengths()", "main()", "ranges()"]));
-    assert!(found["suspects"].as_array().unwrap().iter().all(|it| it["function"] == "clamp"), "{found:#}");
+    assert!(
+        found["suspects"].as_array().unwrap().iter().all(|it| it["function"] == "clamp"),
+        "{found:#}"
+    );
 }
 
 #[test]
@@ -211,23 +250,41 @@ fn the_models_of_frameworks_agree_with_the_real_ones() {
     ];
     for (framework, failing, passing) in frameworks {
         let files = format!("with_{framework}.c span.c");
-        assert_eq!(report(&scratch, &format!("{files} --run-only"))["status"], "no-failure", "{framework}");
+        assert_eq!(
+            report(&scratch, &format!("{files} --run-only"))["status"],
+            "no-failure",
+            "{framework}"
+        );
         let found = report(&scratch, &format!("{files} --run-only -DFAULT"));
-        let function = |name: &str| name.split(':').next().unwrap().trim_start_matches("span.").to_owned();
+        let function =
+            |name: &str| name.split(':').next().unwrap().trim_start_matches("span.").to_owned();
         assert_eq!(failing_cases(&found).into_iter().map(function).collect::<Vec<_>>(), failing);
 
-        let has_library = scratch.shell(&format!("pkg-config --exists {framework}")).code == Some(0);
+        let has_library =
+            scratch.shell(&format!("pkg-config --exists {framework}")).code == Some(0);
         if installed(framework, if has_library { &["cc"] } else { &[] }).is_none() {
             continue;
         }
-        let native = |flags| scratch.shell(&format!("cc {files} {flags} $(pkg-config --cflags --libs {framework}) && ./a.out 2>&1"));
+        let native = |flags| {
+            scratch.shell(&format!(
+                "cc {files} {flags} $(pkg-config --cflags --libs {framework}) && ./a.out 2>&1"
+            ))
+        };
         assert_eq!(native("").code, Some(0), "{framework}");
         let real = native("-DFAULT");
         assert_ne!(real.code, Some(0), "{framework}");
         let is_reported = |name: &&str| {
-            let forms = [format!("FAILED  ] {name}"), format!(":F:core:{name}:"), format!("[FAIL] span::{name}")];
+            let forms = [
+                format!("FAILED  ] {name}"),
+                format!(":F:core:{name}:"),
+                format!("[FAIL] span::{name}"),
+            ];
             forms.iter().any(|form| real.stdout.contains(form))
         };
-        assert!(failing.iter().all(is_reported) && !passing.iter().any(is_reported), "{}", real.stdout);
+        assert!(
+            failing.iter().all(is_reported) && !passing.iter().any(is_reported),
+            "{}",
+            real.stdout
+        );
     }
 }

@@ -88,7 +88,8 @@ impl Watch for Recorder<'_> {
             let snapshot = run.snapshot();
             self.bytes += snapshot.bytes();
             self.recording.checkpoints.push(Checkpoint { snapshot, steps, number });
-            self.next = if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
+            self.next =
+                if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
         }
     }
 

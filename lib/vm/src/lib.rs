@@ -48,7 +48,7 @@ use progress::Progress;
 use remains::Allocations;
 pub use snapshot::Snapshot;
 use threads::{Stack, Turns};
-pub use watch::{Printing, Unwatched, Watch};
+pub use watch::{Printing, Step, Unwatched, Watch};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Mode {
@@ -117,6 +117,8 @@ pub struct Run<'a> {
     warnings: Vec<Warning>,
     /// The `FILE` of the last input call in watched code.
     stream: u64,
+    /// Those of the running instruction, if the watch wants them.
+    accesses: Vec<(u64, u64, bool)>,
 }
 
 impl Machine {
@@ -203,6 +205,7 @@ impl<'a> Run<'a> {
             inputs_taken: FxHashMap::default(),
             warnings: Vec::new(),
             stream: 0,
+            accesses: Vec::new(),
         };
         run.schedule_poll();
         run

@@ -1,13 +1,14 @@
 //! What each instruction does. The fast code leaves to this whatever fails or is watched.
 
 use std::cell::RefCell;
+use std::mem::take;
 
 use bugassist_logic::mask;
 
 use crate::faults::Stop;
 use crate::memory::Owner;
 use crate::outcome::FaultKind;
-use crate::{LoopId, Printing, Run, Watch};
+use crate::{LoopId, Printing, Run, Step, Watch};
 use bugassist_ir::code::{Code, Input, Instr, Operand, Reg};
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::component::SiteId;
@@ -26,8 +27,10 @@ impl<'a> Run<'a> {
     pub(crate) fn execute(&mut self, watch: &mut dyn Watch) -> Stop {
         self.heed(watch);
         loop {
-            let stepped = if std::mem::take(&mut self.is_suspect) && !self.fast.wishes.traces {
+            let stepped = if take(&mut self.is_suspect) && !self.fast.wishes.traces {
                 self.look_for_endless_loop(watch)
+            } else if self.fast.wishes.steps {
+                self.step_once(watch)
             } else {
                 self.run_fast().and_then(|()| self.step_once(watch))
             };
@@ -68,10 +71,18 @@ impl<'a> Run<'a> {
             Instr::Call { call, .. } => self.calls_user(call),
             _ => instr.is_report() || matches!(instr, Instr::Return { .. }),
         };
-        self.machine.memory.journal = (!calls_watch).then(RefCell::default);
+        let (frame, depth) = (self.frame(), self.frames.len());
+        let (code, address, base) = (frame.code, frame.pc - 1, frame.base);
+        self.machine.memory.journal =
+            (!calls_watch).then(|| RefCell::new(take(&mut self.accesses)));
         let stepped = self.step(instr, watch);
-        let journal = self.machine.memory.journal.take().unwrap_or_default();
-        for (address, size, is_write) in journal.into_inner() {
+        if let Some(journal) = self.machine.memory.journal.take() {
+            self.accesses = journal.into_inner();
+        }
+        if self.fast.wishes.steps {
+            watch.stepped(&Step { code, address, base, depth, accesses: &self.accesses }, self);
+        }
+        for (address, size, is_write) in self.accesses.drain(..) {
             watch.access(address, size, is_write);
         }
         stepped

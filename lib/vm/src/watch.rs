@@ -7,7 +7,7 @@ use bugassist_ir::LoopId;
 
 use crate::Run;
 use crate::part::{Decision, Passage};
-use bugassist_ir::code::Reg;
+use bugassist_ir::code::{Code, Reg};
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::shape::Shape;
 
@@ -17,6 +17,17 @@ pub enum Printing<'a> {
     Instead(&'a [u8]),
     /// Whatever the expected output needs here. The run's output leaves it out.
     Anything,
+}
+
+/// An instruction that has just been executed, and the frame that it ran in.
+pub struct Step<'a> {
+    pub code: &'a Code,
+    pub address: usize,
+    /// Where the frame's registers begin, and how many frames there were.
+    pub base: usize,
+    pub depth: usize,
+    /// Each address and size, and whether it was written.
+    pub accesses: &'a [(u64, u64, bool)],
 }
 
 /// Only code of a watched image reports components, loops and sites. Any code reports calls and
@@ -68,6 +79,14 @@ pub trait Watch {
 
     /// Follows every read and write, those of the library's natives too.
     fn access(&mut self, _address: u64, _size: u64, _is_write: bool) {}
+
+    /// Whether to call `stepped`. The run then takes some tens of times as long.
+    fn wants_steps(&self) -> bool {
+        false
+    }
+
+    /// Follows every instruction, also one that ends the run.
+    fn stepped(&mut self, _step: &Step, _run: &Run) {}
 
     /// Whether to call `call` and `returned`.
     fn wants_calls(&self) -> bool {
@@ -142,6 +161,11 @@ impl Run<'_> {
 
     pub fn depth(&self) -> usize {
         self.frames.len()
+    }
+
+    /// Where the registers of the running frame begin.
+    pub fn frame_base(&self) -> usize {
+        self.frame().base
     }
 
     /// The iteration of the innermost running loop in watched code, counted from 1.

@@ -78,7 +78,8 @@ impl Prober<'_> {
         let (constants, end) = (self.constants(), self.meter.spent() + work);
         let unchanged = self.run(goal, &Recipe::default(), true);
         self.meter.allow(work / 3);
-        let everywhere = is_whole.then(|| self.change_everywhere(goal, &unchanged, &constants)).flatten();
+        let everywhere =
+            is_whole.then(|| self.change_everywhere(goal, &unchanged, &constants)).flatten();
         self.meter.allow(end.saturating_sub(self.meter.spent()));
         let (recipe, attempt) = everywhere
             .or_else(|| self.change_greedily(goal, unchanged.clone(), &constants))

@@ -30,6 +30,8 @@ pub(crate) struct Wishes {
     pub interest: Interest,
     pub covers: bool,
     pub traces: bool,
+    /// No fast code runs at all.
+    pub steps: bool,
     pub iterates: bool,
     pub calls: bool,
 }
@@ -37,9 +39,10 @@ pub(crate) struct Wishes {
 impl Wishes {
     /// False if they were already those of `watch`.
     pub(super) fn update(&mut self, watch: &dyn Watch) -> bool {
+        self.steps = watch.wants_steps();
         let asked = (
             watch.wants_coverage(),
-            watch.wants_accesses(),
+            watch.wants_accesses() || self.steps,
             watch.wants_loops(),
             watch.wants_calls(),
         );
