@@ -5,7 +5,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use bugassist_builds::{Access, Build, Plan, build_folders};
+use bugassist_builds::{Access, Build, Inventory, build_folders};
 use bugassist_c::source::words;
 use bugassist_formats::config::FILE_NAME;
 use bugassist_project::{Budget, Config};
@@ -86,25 +86,29 @@ impl Project {
 fn build_of(file: &Path, root: &Path, arguments: &Config) -> Option<PathBuf> {
     let stop = Budget::default().limited_to(READING_TIME).stop();
     let access = Access { may_start_tools: false, confine: Some(root), stop };
-    let knows_file = |plan: &Plan| {
-        let mut units = plan.programs.iter().flat_map(|program| program.units.iter().flatten());
+    let knows_file = |inventory: &Inventory| {
+        let mut units =
+            inventory.programs.iter().flat_map(|program| program.units.iter().flatten());
         // A header, or a C file that another includes, is no program of its own.
         let text = saved_text(file).unwrap_or_default();
         units.any(|unit| real(&unit.file) == file)
             || !text.is_empty() && !words(&text).contains(&"main")
     };
-    let plan = |folder: &PathBuf| Build::Folder(folder.clone()).plan(&access);
+    let inventory = |folder: &PathBuf| Build::Folder(folder.clone()).inventory(&access);
     if let Some(folder) = &arguments.build {
-        return plan(folder).as_ref().map_or(true, knows_file).then(|| folder.clone());
+        return inventory(folder).as_ref().map_or(true, knows_file).then(|| folder.clone());
     }
     if !arguments.names_no_program() || arguments.tests.is_some() || arguments.function.is_some() {
         return None;
     }
     let around: Vec<&Path> =
         file.ancestors().skip(1).take_while(|it| it.starts_with(root)).collect();
-    let has_tests = |plan: &Plan| plan.programs.iter().any(|program| !program.runs.is_empty());
+    let has_tests =
+        |inventory: &Inventory| inventory.programs.iter().any(|program| !program.runs.is_empty());
     let mut folders = around.into_iter().rev().flat_map(build_folders);
-    folders.find(|folder| plan(folder).is_ok_and(|plan| has_tests(&plan) && knows_file(&plan)))
+    folders.find(|folder| {
+        inventory(folder).is_ok_and(|inventory| has_tests(&inventory) && knows_file(&inventory))
+    })
 }
 
 fn within(arguments: Config, root: &Path, flags: &crate::Arguments) -> Result<Config, String> {

@@ -1,7 +1,6 @@
 //! The whole loop in one process: run the tests, find diagnoses, replay them, and rank the suspects.
 
 mod batch;
-mod emit_test;
 mod tool;
 
 pub use bugassist_engine::{Rank, Settings, localize};

@@ -11,7 +11,7 @@ use bugassist_engine::{Rank, Settings, search};
 use bugassist_formats::report::Report;
 use bugassist_project::{Config, Subject};
 
-use crate::{batch, emit_test};
+use crate::batch;
 
 pub(crate) const TOOL: &str = "ba-pipe";
 
@@ -91,12 +91,12 @@ pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         let path = output.output.as_deref();
         return batch::run(&config, &method, path, output.fail_on_fault);
     }
-    arguments.emit_test.as_deref().map(emit_test::check_target).transpose()?;
+    arguments.emit_test.as_deref().map(bugassist_reproduce::check_target).transpose()?;
     let subject = Subject::load(&config)?;
     if let Some(path) = &arguments.emit_test {
-        emit_test::write(&subject, path)?;
+        bugassist_reproduce::write(TOOL, &subject, path)?;
         output.output.iter().try_for_each(|report| bugassist_cli::spare(report, [path]))?;
-        if emit_test::is_stdout(path) {
+        if bugassist_reproduce::is_stdout(path) {
             return Ok(ExitCode::from(u8::from(
                 output.fail_on_fault && subject.counts().failed > 0,
             )));

@@ -86,7 +86,7 @@ fn bad_programs_do_not_stop_the_rest() {
 #[test]
 fn a_worker_that_dies_costs_one_line() {
     let scratch = course();
-    scratch.write("class/a_loop.c", "int main(void) { for (;;); }");
+    scratch.write("class/a_loop.c", "int main(void) { for (long n = 1; n; n++); }");
     // The limit on processor time ends the worker with a signal, as a crash would.
     let command = "ulimit -c 0 -t 2; ba-pipe --batch class --tests tests --run-only -j 1 \
                    --max-steps 1000000000000";

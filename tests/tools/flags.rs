@@ -128,5 +128,5 @@ fn files_are_named_plainly_and_may_end_as_under_dos() {
         .map(|it| it["file"].as_str().unwrap())
         .collect();
     files.sort();
-    assert_eq!(files, ["lib/up.h", "app/m.c"]);
+    assert_eq!(files, ["app/m.c", "lib/up.h"]);
 }

@@ -55,7 +55,7 @@ fn runaway_recursion() {
 
 #[test]
 fn huge_allocations() {
-    check_failing_run("int main(void) { *(char *)malloc(1L << 40) = 1; }", "", "--max-memory");
+    check_failing_run("int main(void) { *(char *)malloc(1L << 39) = 1; }", "", "--max-memory");
     check_failing_run("int main(void) { char a[1L << 40]; a[0] = 1; }", "", "--max-memory");
     check_failing_run("int main(void) { for (;;) malloc(0); }", "--max-memory 64K", "--max-memory");
     check_refusal("char a[1L << 40]; int main(void) { return a[0]; }", "", 2, "--max-memory");

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::paths::{Disk, entries, name_of, shown};
 use crate::session::Session;
-use crate::{Access, Plan, cmake, make, meson};
+use crate::{Access, Inventory, cmake, make, meson};
 
 const MAKEFILES: [&str; 3] = ["GNUmakefile", "makefile", "Makefile"];
 /// Where a project with no tests in its own Makefile keeps another.
@@ -82,7 +82,7 @@ impl Build {
     }
 
     /// The error is a message.
-    pub fn plan(&self, access: &Access) -> Result<Plan, String> {
+    pub fn inventory(&self, access: &Access) -> Result<Inventory, String> {
         let real = |path: &Path| {
             path.canonicalize().map_err(|error| format!("{}: {error}", path.display()))
         };
@@ -105,13 +105,13 @@ impl Build {
             ));
         }
         let trees = trees.into_iter().flatten().collect();
-        let plan = match self {
+        let inventory = match self {
             Build::Make { .. } if !access.may_start_tools => {
                 Err("a dry run can execute parts of a Makefile, so only --make starts one, and not with --confine".to_owned())
             }
-            Build::Make { goal, .. } => make::plan(&folder, goal.as_deref(), trees, access),
-            _ if folder.join(cmake::CACHE).is_file() => cmake::plan(session, &folder, trees, access),
-            _ if folder.join(meson::INFO).is_file() => meson::plan(session, &folder, trees),
+            Build::Make { goal, .. } => make::inventory(&folder, goal.as_deref(), trees, access),
+            _ if folder.join(cmake::CACHE).is_file() => cmake::inventory(session, &folder, trees, access),
+            _ if folder.join(meson::INFO).is_file() => meson::inventory(session, &folder, trees),
             _ => Err(format!(
                 "{} is no build folder of CMake or Meson; configure the project first{}",
                 shown(&folder),
@@ -121,7 +121,7 @@ impl Build {
         if (access.stop)() {
             Err("the build was not read in time (--timeout)".to_owned())
         } else {
-            plan
+            inventory
         }
     }
 }

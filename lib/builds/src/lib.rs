@@ -9,11 +9,11 @@ mod commands;
 mod filters;
 mod find;
 mod graph;
+mod inventory;
 mod make;
 mod meson;
 mod ninja;
 mod paths;
-mod plan;
 mod process;
 mod session;
 mod shell;
@@ -40,7 +40,7 @@ pub struct Access<'a> {
 }
 
 #[derive(Debug, Default)]
-pub struct Plan {
+pub struct Inventory {
     /// Such as "the CMake build in build" or "`make -n check`".
     pub origin: String,
     /// The source and the build tree.

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use regex_lite::Regex;
 
 use crate::find::{makefile_in, test_folders};
+use crate::inventory::MAKE_PREFIX;
 use crate::paths::{Disk, extension_of, join, shown};
-use crate::plan::MAKE_PREFIX;
 use crate::process::{self, Said};
 use crate::session::{Context, Ending, Session};
-use crate::{Access, Plan, shell, text};
+use crate::{Access, Inventory, shell, text};
 
 const GOALS: [&str; 3] = ["check", "test", "tests"];
 /// A dry run stops at a library that another folder's make would have built. It is repeated with
@@ -55,12 +55,12 @@ pub(crate) fn source_root(folder: &Path, disk: &Disk) -> Option<PathBuf> {
     Some(join(folder, named.trim())).filter(|root| root.is_dir())
 }
 
-pub(crate) fn plan(
+pub(crate) fn inventory(
     root: &Path,
     goal: Option<&str>,
     trees: Vec<PathBuf>,
     access: &Access,
-) -> Result<Plan, String> {
+) -> Result<Inventory, String> {
     // Called by its path, `$(MAKE)`, which a dry run follows, differs from `make`, which it does not.
     let make = which::which("gmake")
         .or_else(|_| which::which("make"))

@@ -11,7 +11,7 @@ use crate::commands::SKIP_CODE;
 use crate::find::staleness;
 use crate::paths::{Disk, shown};
 use crate::session::{Context, Session};
-use crate::{Plan, ninja};
+use crate::{Inventory, ninja};
 
 pub(crate) const INFO: &str = "meson-info/meson-info.json";
 const TESTS: &str = "meson-info/intro-tests.json";
@@ -32,11 +32,11 @@ pub(crate) fn source_root(folder: &Path, disk: &Disk) -> Option<PathBuf> {
     info["directories"]["source"].as_str().map(PathBuf::from)
 }
 
-pub(crate) fn plan(
+pub(crate) fn inventory(
     mut session: Session,
     folder: &Path,
     trees: Vec<PathBuf>,
-) -> Result<Plan, String> {
+) -> Result<Inventory, String> {
     let inputs = ninja::follow(&mut session, folder)?;
     let mut notes = Vec::from_iter(staleness(folder, &folder.join(ninja::FILE), &inputs));
     let tests: Vec<Test> = session.disk.json(&folder.join(TESTS))?;

@@ -97,7 +97,9 @@ mod tests {
 
     /// The external names that a unit defines, and the functions that it only declares.
     fn externals((unit, text): (&str, &str)) -> (BTreeSet<String>, Vec<String>) {
-        let parsed = parse_preprocessed(&Config::with_gcc(), without_comments(text))
+        // The parser alone does not know this type.
+        let plain = without_comments(text).replace("__int128", "long");
+        let parsed = parse_preprocessed(&Config::with_gcc(), plain)
             .unwrap_or_else(|error| panic!("{unit}: {error}"));
         let (mut defined, mut declared) = (BTreeSet::new(), Vec::new());
         for item in parsed.unit.0 {

@@ -24,7 +24,7 @@ use crate::words::{self, Tally};
 use crate::{Certainty, Marked, Marks, Oracle};
 
 /// What is known of all test code together.
-struct Plan<'a> {
+struct Survey<'a> {
     oracle: Oracle,
     flow: Flow<'a>,
     /// They judge what they are given and run no code under test: each call of one is a check.
@@ -57,7 +57,7 @@ pub fn mark(program: &mut Program, region: &Region, oracle: Oracle) -> Marks {
         ty: Type::Function(signature.clone()).pointer_to(),
         span,
     };
-    let plan = Plan::new(&reader, region, &tests, oracle, callee);
+    let survey = Survey::new(&reader, region, &tests, oracle, callee);
     let runners_own = Marked {
         kind: Mark::Fail,
         span,
@@ -70,11 +70,11 @@ pub fn mark(program: &mut Program, region: &Region, oracle: Oracle) -> Marks {
     let mut marks = Marks {
         all: vec![runners_own],
         exit_tells: exit_tells(&tests),
-        carriers: plan.flow.carriers(),
+        carriers: survey.flow.carriers(),
     };
     let blocks: Vec<_> = tests
         .iter()
-        .map(|&inside| (inside.id, Marker::function(&plan, inside, &mut marks.all)))
+        .map(|&inside| (inside.id, Marker::function(&survey, inside, &mut marks.all)))
         .collect();
     for (id, block) in blocks {
         if let Some(body) = &mut program.functions[id.0 as usize].body {
@@ -127,14 +127,14 @@ fn decides(inside: &Inside, expr: &Expr) -> bool {
         || counted_condition(inside, expr).is_some()
 }
 
-impl<'a> Plan<'a> {
+impl<'a> Survey<'a> {
     fn new(
         reader: &'a Reader<'a>,
         region: &'a Region,
         tests: &[Inside],
         oracle: Oracle,
         callee: Expr,
-    ) -> Plan<'a> {
+    ) -> Survey<'a> {
         let (program, calls) = (reader.program, reader.calls);
         let has_checks = |inside: &&Inside| {
             let statements = inside.body.block.all_statements();
@@ -183,13 +183,13 @@ impl<'a> Plan<'a> {
             .filter(|&id| !region.contains(program.function(id).span));
         let calling = calls.leading_to(under_test);
         let runners = running.difference(&calling).copied().collect();
-        Plan { oracle, flow, helpers, drivers, runners, callee }
+        Survey { oracle, flow, helpers, drivers, runners, callee }
     }
 }
 
 /// Rewrites one function.
 struct Marker<'a> {
-    plan: &'a Plan<'a>,
+    survey: &'a Survey<'a>,
     inside: Inside<'a>,
     lifetimes: Lifetimes,
     marks: &'a mut Vec<Marked>,
@@ -231,23 +231,27 @@ fn after(first: Expr, value: Expr) -> Expr {
 }
 
 impl<'a> Marker<'a> {
-    fn function(plan: &'a Plan<'a>, inside: Inside<'a>, marks: &'a mut Vec<Marked>) -> Statement {
-        let (body, is_driver) = (&inside.body.block, plan.drivers.contains(&inside.id));
-        let fails = plan.oracle == Oracle::Checks && inside.name() != "main" && {
+    fn function(
+        survey: &'a Survey<'a>,
+        inside: Inside<'a>,
+        marks: &'a mut Vec<Marked>,
+    ) -> Statement {
+        let (body, is_driver) = (&inside.body.block, survey.drivers.contains(&inside.id));
+        let fails = survey.oracle == Oracle::Checks && inside.name() != "main" && {
             let signs = inside.reader.summary(inside.id);
-            signs.exits && !plan.flow.exercising.contains(&inside.id) && !inside.is_test_shaped()
+            signs.exits && !survey.flow.exercising.contains(&inside.id) && !inside.is_test_shaped()
         };
-        if !is_driver && !fails && !plan.helpers.contains(&inside.id) {
+        if !is_driver && !fails && !survey.helpers.contains(&inside.id) {
             return body.clone();
         }
         let is_expanded = |it: &&Statement| {
-            plan.flow.is_expanded(it.span)
-                || it.expressions().iter().any(|expr| plan.flow.is_expanded(expr.span))
+            survey.flow.is_expanded(it.span)
+                || it.expressions().iter().any(|expr| survey.flow.is_expanded(expr.span))
         };
         let is_pinned = body.all_statements().iter().any(is_expanded);
-        let lifetimes = plan.flow.lifetimes(&inside);
+        let lifetimes = survey.flow.lifetimes(&inside);
         let mut marker =
-            Marker { plan, inside, lifetimes, marks, is_driver, is_pinned, loops: Vec::new() };
+            Marker { survey, inside, lifetimes, marks, is_driver, is_pinned, loops: Vec::new() };
         if fails {
             return *block(marker.failed(body, Certainty::Fatal, false), body.span);
         }
@@ -255,7 +259,7 @@ impl<'a> Marker<'a> {
         if is_driver {
             let is_test = inside.is_test_shaped()
                 || inside.reader.calls.addressed.contains(&inside.id)
-                || plan.flow.is_run_as_test(&inside);
+                || survey.flow.is_run_as_test(&inside);
             let kind = if is_test { Mark::Test } else { Mark::Function };
             statements.push(marker.mark(kind, body.span, marker.lifetimes.has_fresh_start));
         }
@@ -276,7 +280,7 @@ impl<'a> Marker<'a> {
             is_relay: false,
             certainty: Certainty::Likely,
         });
-        let callee = Box::new(Expr { span, ..self.plan.callee.clone() });
+        let callee = Box::new(Expr { span, ..self.survey.callee.clone() });
         Expr { kind: ExprKind::Call { callee, arguments }, ty: Type::Void, span }
     }
 
@@ -296,18 +300,22 @@ impl<'a> Marker<'a> {
     }
 
     fn is_fresh(&self, statement: &Statement) -> bool {
-        self.lifetimes.is_fresh(statement, self.loops.last()) && self.plan.flow.exercises(statement)
+        self.lifetimes.is_fresh(statement, self.loops.last())
+            && self.survey.flow.exercises(statement)
     }
 
     fn is_derived(&self, statement: &Statement) -> bool {
-        statement.expressions().into_iter().any(|it| self.plan.flow.is_derived(self.inside.id, it))
+        statement
+            .expressions()
+            .into_iter()
+            .any(|it| self.survey.flow.is_derived(self.inside.id, it))
     }
 
     fn begin_check(&mut self, statement: &Statement) -> Option<Statement> {
         let number = self.is_driver.then_some(self.marks.len())?;
         let mark = self.mark(Mark::Check, statement.span, self.is_fresh(statement));
         self.marks[number].is_relay =
-            !self.is_derived(statement) || self.plan.runners.contains(&self.inside.id);
+            !self.is_derived(statement) || self.survey.runners.contains(&self.inside.id);
         Some(mark)
     }
 
@@ -336,13 +344,16 @@ impl<'a> Marker<'a> {
                 form: Form::Plain,
             });
         }
-        let rest = if rest.iter().any(|it| self.plan.flow.exercises(it)) { &[] } else { rest };
-        let found =
-            self.inside.failing(statement, rest).filter(|_| self.plan.oracle == Oracle::Checks)?;
+        let rest = if rest.iter().any(|it| self.survey.flow.exercises(it)) { &[] } else { rest };
+        let found = self
+            .inside
+            .failing(statement, rest)
+            .filter(|_| self.survey.oracle == Oracle::Checks)?;
         let is_called_back = self.inside.reader.calls.addressed.contains(&self.inside.id)
             && !self.inside.is_test_shaped();
         let arm = if found.when { Some(then) } else { otherwise.as_ref() };
-        let runs_tests = arm.is_some_and(|arm| self.leads_on(arm) && self.plan.flow.exercises(arm));
+        let runs_tests =
+            arm.is_some_and(|arm| self.leads_on(arm) && self.survey.flow.exercises(arm));
         let is_weak = found.certainty == Certainty::Likely
             || (is_called_back
                 && found.form == Form::Plain
@@ -368,18 +379,18 @@ impl<'a> Marker<'a> {
             ExprKind::Binary(BinaryOp::NotEqual, left, right) if constant(right) == Some(0) => left,
             _ => condition,
         };
-        self.plan.oracle == Oracle::Checks
+        self.survey.oracle == Oracle::Checks
             && local(value).is_some_and(|id| {
-                local(tested) == Some(id) && self.plan.flow.holds_verdict(&self.inside, id)
+                local(tested) == Some(id) && self.survey.flow.holds_verdict(&self.inside, id)
             })
             && self.inside.is_test_shaped()
     }
 
     fn is_check_part(&self, part: &Expr) -> bool {
-        self.plan.oracle == Oracle::Checks
-            && !self.plan.flow.is_expanded(part.span)
+        self.survey.oracle == Oracle::Checks
+            && !self.survey.flow.is_expanded(part.span)
             && (decides(&self.inside, part)
-                || tree::call(part).is_some_and(|(id, _)| self.plan.helpers.contains(&id)))
+                || tree::call(part).is_some_and(|(id, _)| self.survey.helpers.contains(&id)))
     }
 
     /// Whether a call in `statement` leads to marks.
@@ -387,16 +398,16 @@ impl<'a> Marker<'a> {
         let program = self.inside.reader.program;
         statement.all_expressions().into_iter().any(|part| match tree::call(part) {
             Some((id, _)) => {
-                self.plan.drivers.contains(&id)
-                    || (self.plan.oracle == Oracle::Output && is_printer(program, id))
+                self.survey.drivers.contains(&id)
+                    || (self.survey.oracle == Oracle::Output && is_printer(program, id))
             }
-            None => self.plan.flow.starts_test(part),
+            None => self.survey.flow.starts_test(part),
         })
     }
 
     fn has_cases(&self, statement: &Statement) -> bool {
         let is_check = |it: &&Statement| {
-            !self.plan.flow.is_expanded(it.span)
+            !self.survey.flow.is_expanded(it.span)
                 && (self.failing(it, &[]).is_some()
                     || self.fails_outright(it).is_some()
                     || own_parts(it).any(|part| self.is_check_part(part)))
@@ -405,7 +416,7 @@ impl<'a> Marker<'a> {
     }
 
     fn fails_outright(&self, statement: &Statement) -> Option<Certainty> {
-        self.inside.fails_outright(statement).filter(|_| self.plan.oracle == Oracle::Checks)
+        self.inside.fails_outright(statement).filter(|_| self.survey.oracle == Oracle::Checks)
     }
 
     fn sequence(&mut self, statements: &[Statement]) -> Vec<Statement> {
@@ -414,7 +425,7 @@ impl<'a> Marker<'a> {
             let rest = &statements[at + 1..];
             let failing = self
                 .failing(statement, rest)
-                .filter(|_| !self.plan.flow.is_expanded(statement.span));
+                .filter(|_| !self.survey.flow.is_expanded(statement.span));
             match failing {
                 // A helper that returns if all is well, and goes on to fail.
                 Some(failing)
@@ -479,7 +490,7 @@ impl<'a> Marker<'a> {
     }
 
     fn mark_sides(&mut self, expr: &mut Expr) {
-        if self.plan.oracle != Oracle::Checks || self.plan.flow.is_expanded(expr.span) {
+        if self.survey.oracle != Oracle::Checks || self.survey.flow.is_expanded(expr.span) {
             return;
         }
         let span = expr.span;
@@ -528,7 +539,7 @@ impl<'a> Marker<'a> {
     fn statement(&mut self, statement: &Statement) -> Vec<Statement> {
         let span = statement.span;
         let with = |kind| Statement { kind, span };
-        let is_expanded = self.plan.flow.is_expanded(span);
+        let is_expanded = self.survey.flow.is_expanded(span);
         if let StatementKind::Labeled(label, inner) = &statement.kind {
             let mut marked = self.sequence(std::slice::from_ref(inner));
             marked.insert(
@@ -548,8 +559,8 @@ impl<'a> Marker<'a> {
         if is_check {
             marked.extend(self.begin_check(statement));
         } else if self.is_driver && tree::wrapped(statement).is_none_or(|_| is_expanded) {
-            let prints = self.plan.oracle == Oracle::Output && self.leads_on(statement);
-            if prints || self.plan.flow.exercises(statement) || self.leads_on(statement) {
+            let prints = self.survey.oracle == Oracle::Output && self.leads_on(statement);
+            if prints || self.survey.flow.exercises(statement) || self.leads_on(statement) {
                 marked.push(self.mark(Mark::Step, span, self.is_fresh(statement)));
             }
         }

@@ -275,7 +275,10 @@ impl Inside<'_> {
                 StatementKind::Expression(expr) => self.read_expression(expr, signs),
                 StatementKind::If { condition, then, otherwise } => {
                     let [first, second] = [Some(then), otherwise.as_ref()].map(|arm| {
-                        arm.map(|arm| self.signs(std::slice::from_ref(arm))).unwrap_or_default()
+                        let mut own = Signs::default();
+                        let arm = arm.map_or(&[][..], |arm| std::slice::from_ref(&**arm));
+self.read(arm, &mut own, follows_jumps);
+                        own
                     });
                     signs.add(first.shared_with(second));
                     // A framework jumps to its runner if there is one, and aborts if not.

@@ -31,7 +31,7 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
     let arguments = &subject.config;
     let name = |path: &PathBuf| path.to_string_lossy().into_owned();
     let Bundle { units, files } = subject.bundle()?;
-    let unit = |Compilation { file, name: own_name, flags, is_member }| map::Unit {
+    let unit = |Compilation { file, name: own_name, flags, is_member }| map::Compiled {
         name: (own_name != name(&file)).then_some(own_name),
         member: is_member,
         flags: flags.other_arguments(),
@@ -76,7 +76,7 @@ fn stored_program(subject: &Subject) -> Result<map::Program, Failure> {
 }
 
 fn restored_bundle(program: &map::Program) -> Result<Bundle, Failure> {
-    let unit = |unit: &map::Unit| {
+    let unit = |unit: &map::Compiled| {
         let mut flags = Flags::from_other_arguments(&unit.flags)
             .map_err(|error| Failure::Usage(format!("the line map's {}: {error}", unit.file)))?;
         flags.include_dirs = unit.include.iter().map(PathBuf::from).collect();

@@ -3,16 +3,16 @@
 use bugassist_c::source::Span;
 use bugassist_diagnose::units::Unit;
 use bugassist_edits::Finding;
-use bugassist_project::{Change, Subject, Undoing};
+use bugassist_project::{Involvement, Subject, Undoing};
 use bugassist_rank::{History, Signals};
 
 pub(crate) fn inform(subject: &Subject, span: Span, signals: &mut Signals) {
     let Some(since) = &subject.since else { return };
     signals.history = signals.history.max(match since.change(span) {
-        Change::None => History::Unchanged,
-        Change::Touched => History::Changed,
-        Change::Needed => History::Needed,
-        Change::Undone => History::Undone,
+        Involvement::None => History::Unchanged,
+        Involvement::Touched => History::Changed,
+        Involvement::Needed => History::Needed,
+        Involvement::Undone => History::Undone,
     });
     signals.parts_here |= since.parts_at(span);
 }
@@ -34,14 +34,13 @@ pub(crate) fn undoings<'a>(
         let is_its = |span: Span| {
             since.undoings.iter().all(|other| distance(span, undoing) <= distance(span, other))
         };
-        let mut spans = since.spans(Change::Undone).filter(|&span| is_its(span));
+        let mut spans = since.spans(Involvement::Undone).filter(|&span| is_its(span));
         let is_in = |span: Span, unit: &Unit| {
             span.file == unit.span.file && span.start < unit.span.end && unit.span.start < span.end
         };
-        match units
-            .clone()
-            .find(|unit| since.spans(Change::Undone).any(|span| is_its(span) && is_in(span, unit)))
-        {
+        match units.clone().find(|unit| {
+            since.spans(Involvement::Undone).any(|span| is_its(span) && is_in(span, unit))
+        }) {
             Some(unit) => {
                 Finding::of_undoing(subject, undoing, unit.span, Some(unit.components[0]))
             }

@@ -73,7 +73,7 @@ pub struct Selector {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Program {
-    pub units: Vec<Unit>,
+    pub units: Vec<Compiled>,
     pub function: Option<String>,
     pub havoc: Vec<String>,
     pub property: Vec<String>,
@@ -101,7 +101,7 @@ pub struct Program {
 /// A C file, and how it is preprocessed.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
-pub struct Unit {
+pub struct Compiled {
     pub file: String,
     pub include: Vec<String>,
     /// Searched after `include`. Their headers are never blamed.

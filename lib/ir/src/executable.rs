@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 
 use bugassist_c::source::Error;
 use bugassist_c::tree::{Body, Function, FunctionId, GlobalId, GlobalKind, Program};
+use bugassist_c::types::Type;
 
 use crate::LoopId;
 use crate::code::{Callee, Input, Instr};
@@ -131,6 +132,7 @@ impl Executable {
                 return Err(program.sources.error(global.written.declarator, message));
             }
         }
+        refuse_wide_parameters(&program, program.function(entry))?;
         let roles = Roles::new(&program, &settings);
         let context = Context { program: &program, roles: &roles, settings: &settings };
         let mut tables = Tables::default();
@@ -326,6 +328,18 @@ fn find_entry(program: &Program, name: &str) -> Result<FunctionId, Error> {
         format!("; --function can name one of: {}", defined.join(", "))
     };
     Err(Error { message: format!("the program defines no function `{name}`{hint}"), place: None })
+}
+
+/// An input is made of machine words, and a wide number is none.
+fn refuse_wide_parameters(program: &Program, entry: &Function) -> Result<(), Error> {
+    let mut locals = entry.body.iter().flat_map(|body| &body.locals[..body.parameter_count]);
+    let Some(wide) = locals.find(|local| matches!(local.ty, Type::Soft(_))) else { return Ok(()) };
+    let message = format!(
+        "a `long double`, `__int128` or complex parameter of the entry function is not supported; \
+         call `{}` from a function that builds it",
+        entry.name
+    );
+    Err(program.sources.error(wide.written.declarator, message))
 }
 
 fn parameters(program: &Program, entry: &Function) -> Vec<Arc<Input>> {

@@ -33,7 +33,7 @@ pub use config::{Check, Comparison, Config, Granularity, Reduction};
 pub use inputs::{named_inputs, show_inputs};
 pub use program::{Judge, Recognition, Verdicts, WholeRun, script_message};
 pub use runs::Test;
-pub use since::{Change, Since, Undoing};
+pub use since::{Involvement, Since, Undoing};
 pub use verify::Verdict;
 
 pub struct Subject {

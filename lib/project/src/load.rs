@@ -65,8 +65,8 @@ impl Subject {
         }
         let config = config.clone().with_file()?;
         let budget = &config.limited(budget);
-        if let Some(plan) = crate::build::plan(&config, budget)? {
-            return crate::build::load(plan, config, budget);
+        if let Some(inventory) = crate::build::inventory(&config, budget)? {
+            return crate::build::load(inventory, config, budget);
         }
         let how = config.oracle().map_or(Recognition::Plain, Recognition::Find);
         let subject = Subject::compile_as(&config, budget, &how)?.with_tests()?;

@@ -24,7 +24,7 @@ fn the_change_that_matters_is_told_from_the_others_through_a_rename() {
     let report = report(&scratch, PROGRAM);
     assert!(
         notes(&report)
-            .contains("the runs first part at src/sort.c:18: `a->candidate` is 1, and was 0"),
+            .contains("the runs first part at src/sort.c:18: `b->candidate` is 0, and was 1"),
         "{report:#}"
     );
     assert!(notes(&report).contains("undoing the change at src/sort.c:18 makes every test pass"));

@@ -18,7 +18,7 @@ use self::script::{Script, Stop, Test, is_true};
 use crate::find::staleness;
 use crate::paths::{Disk, join, name_of, shown};
 use crate::session::{Context, Ending, Session};
-use crate::{Access, Comparison, Exit, Plan, ninja, shell};
+use crate::{Access, Comparison, Exit, Inventory, ninja, shell};
 
 pub(crate) const CACHE: &str = "CMakeCache.txt";
 const TEST_FILE: &str = "CTestTestfile.cmake";
@@ -33,12 +33,12 @@ pub(crate) fn source_root(folder: &Path, disk: &Disk) -> Option<PathBuf> {
     setting(folder, "CMAKE_HOME_DIRECTORY", disk).map(PathBuf::from)
 }
 
-pub(crate) fn plan(
+pub(crate) fn inventory(
     mut session: Session,
     real: &Path,
     trees: Vec<PathBuf>,
     access: &Access,
-) -> Result<Plan, String> {
+) -> Result<Inventory, String> {
     // Its files know the folder by the name that it was configured under.
     let folder =
         &setting(real, "CMAKE_CACHEFILE_DIR", &session.disk).map_or(real.to_owned(), PathBuf::from);

@@ -30,6 +30,11 @@
 #define ULLONG_MAX 18446744073709551615ULL
 #ifdef __BA_GLIBC_TYPES
 #include_next <limits.h>
+#ifdef __USE_GNU
+#define LONG_LONG_MIN LLONG_MIN
+#define LONG_LONG_MAX LLONG_MAX
+#define ULONG_LONG_MAX ULLONG_MAX
+#endif
 #else
 #define SSIZE_MAX LONG_MAX
 #define PATH_MAX 4096

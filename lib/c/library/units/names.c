@@ -30,7 +30,11 @@ static char *joined(const char *format, ...) {
 static struct node *take_in(struct entry *entry) {
     long status[2];
     char *path = joined("%s/%s", entry->folder->origin, entry->name);
-    if (__ba_ask(ASK_STATUS, path, status, sizeof status) < 0) return __ba_device(path);
+    if (__ba_ask(ASK_STATUS, path, status, sizeof status) < 0) {
+        struct node *device = __ba_device(path);
+        __ba_free(path);
+        return device;
+    }
     struct node *node = __ba_new_node(status[0]);
     node->size = status[1], node->origin = path, node->entry = entry;
     return node;
@@ -91,6 +95,7 @@ struct entry *__ba_find(int at, const char *path, int follows) {
         char *folder = __ba_alloc(length + 1, 1);
         __ba_ask(ASK_FOLDER, "", folder, length);
         first = __ba_here = walk(0, folder, 1, 0)->node;
+        __ba_free(folder);
     }
     if (!path) return refused(EFAULT);
     struct node *start = __ba_here;

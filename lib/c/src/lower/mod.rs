@@ -37,7 +37,7 @@ use rustc_hash::FxHashSet;
 
 use crate::flags::Dialect;
 use crate::options::{Compilation, Stop};
-use crate::read::Unit;
+use crate::read::TranslationUnit;
 use crate::source::{Error, Sources, Span};
 use crate::tree::{GlobalId, Program};
 use crate::types::{IntKind, Record, Type};
@@ -51,7 +51,7 @@ type Lowered<T> = Result<T, Error>;
 
 /// `wrapped` are the names of the linker's `--wrap`.
 pub(crate) fn lower(
-    units: &[Unit],
+    units: &[TranslationUnit],
     compilations: &[&Compilation],
     wrapped: FxHashSet<String>,
     sources: Sources,
@@ -70,7 +70,7 @@ pub(crate) fn lower(
 /// The state of lowering one translation unit.
 struct Lowerer<'a> {
     linker: &'a mut Linker,
-    unit: &'a Unit,
+    unit: &'a TranslationUnit,
     is_library: bool,
     /// Of one of the user's libraries, so its definitions yield to earlier ones.
     is_member: bool,
@@ -92,7 +92,7 @@ struct Lowerer<'a> {
 impl<'a> Lowerer<'a> {
     fn new(
         linker: &'a mut Linker,
-        unit: &'a Unit,
+        unit: &'a TranslationUnit,
         definitions: Definitions<'a>,
         is_library: bool,
     ) -> Lowerer<'a> {

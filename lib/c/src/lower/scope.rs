@@ -41,31 +41,31 @@ pub(super) enum Tag {
 }
 
 #[derive(Default)]
-struct Scope<'a> {
+struct Bindings<'a> {
     names: FxHashMap<&'a str, Binding>,
     tags: FxHashMap<&'a str, Tag>,
 }
 
 pub(super) struct Scopes<'a> {
-    file: Scope<'a>,
+    file: Bindings<'a>,
     /// Innermost last.
-    blocks: Vec<Scope<'a>>,
+    blocks: Vec<Bindings<'a>>,
 }
 
 impl<'a> Scopes<'a> {
     pub fn new() -> Scopes<'a> {
-        Scopes { file: Scope::default(), blocks: Vec::new() }
+        Scopes { file: Bindings::default(), blocks: Vec::new() }
     }
 
-    fn outwards(&self) -> impl Iterator<Item = &Scope<'a>> {
+    fn outwards(&self) -> impl Iterator<Item = &Bindings<'a>> {
         self.blocks.iter().rev().chain([&self.file])
     }
 
-    fn innermost(&self) -> &Scope<'a> {
+    fn innermost(&self) -> &Bindings<'a> {
         self.blocks.last().unwrap_or(&self.file)
     }
 
-    fn innermost_mut(&mut self) -> &mut Scope<'a> {
+    fn innermost_mut(&mut self) -> &mut Bindings<'a> {
         self.blocks.last_mut().unwrap_or(&mut self.file)
     }
 
@@ -100,7 +100,7 @@ impl<'a> Scopes<'a> {
 
 impl<'a> Lowerer<'a> {
     pub(super) fn in_scope<T>(&mut self, work: impl FnOnce(&mut Self) -> Lowered<T>) -> Lowered<T> {
-        self.scopes.blocks.push(Scope::default());
+        self.scopes.blocks.push(Bindings::default());
         let result = work(self);
         self.scopes.blocks.pop();
         result

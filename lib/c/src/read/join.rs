@@ -10,13 +10,13 @@ use super::{Item, Parsed};
 use crate::source::{FileId, FileKind, Macro, SourceFile, Sources, Span};
 
 /// A translation unit of a program.
-pub(crate) struct Unit {
+pub(crate) struct TranslationUnit {
     parsed: Arc<Parsed>,
     /// The program's number for each of the unit's files.
     files: Vec<FileId>,
 }
 
-impl Unit {
+impl TranslationUnit {
     pub fn items(&self) -> impl Iterator<Item = &Item> {
         self.parsed.items()
     }
@@ -37,7 +37,7 @@ impl Unit {
 pub(crate) fn join<'a>(
     units: impl IntoIterator<Item = &'a Arc<Parsed>>,
     sources: &mut Sources,
-) -> Vec<Unit> {
+) -> Vec<TranslationUnit> {
     let mut numbers: FxHashMap<&Path, FileId> = FxHashMap::default();
     let mut macros: FxHashMap<Span, usize> = FxHashMap::default();
     let mut joined = Vec::new();
@@ -63,7 +63,7 @@ pub(crate) fn join<'a>(
             });
             sources.macros[index].uses.extend(own.uses.iter().map(|it| it.renumbered(&files)));
         }
-        joined.push(Unit { parsed: parsed.clone(), files });
+        joined.push(TranslationUnit { parsed: parsed.clone(), files });
     }
     for index in macros.into_values() {
         sources.macros[index].uses.sort_unstable();

@@ -30,7 +30,7 @@ use rustc_hash::FxHashMap;
 
 use self::cache::{Entry, Key};
 pub(crate) use self::files::Files;
-pub(crate) use self::join::{Unit, join};
+pub(crate) use self::join::{TranslationUnit, join};
 use self::layout::Layout;
 pub(crate) use self::preprocess::{HeaderUse, Headers};
 use self::preprocess::{Preprocessed, Reads, Storage, preprocess};
@@ -125,7 +125,7 @@ pub(crate) fn read_library_unit(
     name: &'static str,
     text: &'static str,
     sources: &mut Sources,
-) -> Result<Unit, Error> {
+) -> Result<TranslationUnit, Error> {
     static PARSED: LazyLock<Mutex<FxHashMap<&str, Arc<Parsed>>>> = LazyLock::new(Mutex::default);
     let known = PARSED.lock().unwrap().get(name).cloned();
     let parsed = known.map_or_else(|| read_plain(name, text), Ok)?;

@@ -26,7 +26,7 @@ struct Whole {
 }
 
 #[derive(Default)]
-struct Change {
+struct Splice {
     /// The items of the whole that are replaced.
     replaced: Range<usize>,
     items: Vec<Item>,
@@ -45,7 +45,7 @@ pub(super) enum Unparsed {
 
 pub(super) struct Syntax {
     whole: Arc<Whole>,
-    change: Change,
+    change: Splice,
 }
 
 impl Syntax {
@@ -85,11 +85,11 @@ impl Syntax {
             start += piece.len();
         }
         let whole = Arc::new(Whole { text, room, items });
-        Ok(Syntax { whole, change: Change::default() })
+        Ok(Syntax { whole, change: Splice::default() })
     }
 
     pub fn items(&self) -> impl Iterator<Item = &Item> {
-        let (old, Change { replaced, items, .. }) = (&self.whole.items, &self.change);
+        let (old, Splice { replaced, items, .. }) = (&self.whole.items, &self.change);
         old[..replaced.start].iter().chain(items).chain(&old[replaced.end..])
     }
 
@@ -107,7 +107,7 @@ impl Syntax {
 
 impl Whole {
     /// `None` if the change is too large, or could alter how the rest is parsed.
-    fn change_to(&self, text: &str) -> Option<Result<Change, SyntaxError>> {
+    fn change_to(&self, text: &str) -> Option<Result<Splice, SyntaxError>> {
         let (old, new) = (self.text.as_bytes(), text.as_bytes());
         let prefix = old.iter().zip(new).take_while(|(a, b)| a == b).count();
         let rests = old[prefix..].iter().rev().zip(new[prefix..].iter().rev());
@@ -133,7 +133,7 @@ impl Whole {
         };
         let shift = start as isize - types.len() as isize;
         let keeps_types = type_names(&self.items[first..last]).eq(type_names(&items));
-        keeps_types.then_some(Ok(Change { replaced: first..last, items, shift, resumed, growth }))
+        keeps_types.then_some(Ok(Splice { replaced: first..last, items, shift, resumed, growth }))
     }
 }
 

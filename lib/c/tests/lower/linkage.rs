@@ -103,7 +103,8 @@ fn the_whole_library_links() {
     let (defined, natives): (Vec<_>, Vec<_>) = from_library.partition(|it| it.body.is_some());
     assert!(defined.len() > 100);
     for native in natives {
-        assert!(native.name.starts_with("__ba_"), "{} has no body", native.name);
+        let is_the_machines = native.name.starts_with("__ba_") || native.name == "__longjmp_chk";
+        assert!(is_the_machines, "{} has no body", native.name);
     }
     assert!(program.globals.iter().all(|global| global.kind != GlobalKind::Undefined));
 }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bugassist_builds::{Access, Build, Plan, Program, Run, build_folders};
+use bugassist_builds::{Access, Build, Inventory, Program, Run, build_folders};
 use bugassist_cli::Failure;
 
 use super::{database, few, left_out_notes};
@@ -72,13 +72,13 @@ impl Config {
 }
 
 /// `None` if the options name the program's files themselves.
-pub(crate) fn plan(config: &Config, budget: &Budget) -> Result<Option<Plan>, Failure> {
+pub(crate) fn inventory(config: &Config, budget: &Budget) -> Result<Option<Inventory>, Failure> {
     let here = Path::new(".");
     let may_start_tools = config.is_command_line && config.confine.is_none();
     let access =
         Access { may_start_tools, confine: config.confine.as_deref(), stop: budget.stop() };
     let failure = |cause| if budget.is_over() { Failure::Limit(cause) } else { usage(cause) };
-    let read = |build: Build| build.plan(&access).map_err(failure);
+    let read = |build: Build| build.inventory(&access).map_err(failure);
     if !config.files.is_empty() || !config.units.is_empty() || config.bundle.is_some() {
         return match config.target.first() {
             Some(_) if config.units.is_empty() => {
@@ -96,35 +96,39 @@ pub(crate) fn plan(config: &Config, budget: &Budget) -> Result<Option<Plan>, Fai
         return read(build).map(Some);
     }
     if let Some(path) = &config.compile_commands {
-        let Some(plan) = database::plan(path, config)? else { return Ok(None) };
+        let Some(inventory) = database::inventory(path, config)? else { return Ok(None) };
         // The build that wrote the database knows more than the database says.
         let folder = path.canonicalize()?;
         let folder = folder.parent().filter(|_| !path.is_dir()).unwrap_or(&folder);
-        let known = Build::Folder(folder.to_owned()).plan(&Access {
+        let known = Build::Folder(folder.to_owned()).inventory(&Access {
             may_start_tools: false,
             stop: budget.stop(),
             ..access
         });
-        return Ok(Some(known.unwrap_or(plan)));
+        return Ok(Some(known.unwrap_or(inventory)));
     }
     let folders = build_folders(here);
     let make = Build::make_in(here, None);
     let mut first = None;
     for folder in &folders {
-        let mut plan = read(Build::Folder(folder.clone()));
-        if let Ok(plan) = &mut plan
+        let mut inventory = read(Build::Folder(folder.clone()));
+        if let Ok(inventory) = &mut inventory
             && folders.len() > 1
         {
-            plan.notes
+            inventory
+                .notes
                 .push("there are several build folders; --build DIR names another".to_owned());
         }
-        if plan.as_ref().is_ok_and(|plan| plan.programs.iter().any(|it| !it.runs.is_empty())) {
-            return plan.map(Some);
+        if inventory
+            .as_ref()
+            .is_ok_and(|inventory| inventory.programs.iter().any(|it| !it.runs.is_empty()))
+        {
+            return inventory.map(Some);
         }
-        first.get_or_insert(plan);
+        first.get_or_insert(inventory);
     }
     match (first, make) {
-        (Some(plan), _) => plan.map(Some),
+        (Some(inventory), _) => inventory.map(Some),
         (None, Some(build)) if may_start_tools && !config.has_file => read(build).map(Some),
         (None, Some(_)) => Err(usage(format!(
             "{NOTHING_NAMED}; --make takes the tests from a dry run of the Makefile"
@@ -148,15 +152,15 @@ pub(crate) fn plan(config: &Config, budget: &Budget) -> Result<Option<Plan>, Fai
     }
 }
 
-/// Takes from `plan` the programs to run. With `has_own_test`, the options test exactly one.
+/// Takes from `inventory` the programs to run. With `has_own_test`, the options test exactly one.
 pub(super) fn programs(
-    plan: &mut Plan,
+    inventory: &mut Inventory,
     config: &mut Config,
     has_own_test: bool,
 ) -> Result<Vec<Program>, Failure> {
-    let mut programs = std::mem::take(&mut plan.programs);
+    let mut programs = std::mem::take(&mut inventory.programs);
     let all: Vec<String> = programs.iter().map(|program| program.name.clone()).collect();
-    let origin = &plan.origin;
+    let origin = &inventory.origin;
     if !config.target.is_empty() {
         let is_program = |it: &Program, name: &String| it.name == *name || it.path.ends_with(name);
         for name in &config.target {
@@ -164,7 +168,7 @@ pub(super) fn programs(
                 .iter()
                 .any(|it| is_program(it, name) || it.runs.iter().any(|run| run.name == *name))
             {
-                return Err(usage(match plan.left_out.iter().find(|it| it.test == *name) {
+                return Err(usage(match inventory.left_out.iter().find(|it| it.test == *name) {
                     Some(left_out) => format!("--target {name}: {}", left_out.reason),
                     None => format!(
                         "--target {name}: {origin} has no such program or test; it has {}",
@@ -181,7 +185,7 @@ pub(super) fn programs(
             }
             !program.runs.is_empty()
         });
-        plan.left_out.retain(|left_out| config.target.contains(&left_out.test));
+        inventory.left_out.retain(|left_out| config.target.contains(&left_out.test));
     } else if !has_own_test {
         programs.retain(|program| !program.runs.is_empty());
     }
@@ -199,11 +203,11 @@ pub(super) fn programs(
             .iter_mut()
             .for_each(|program| program.runs.retain(|run| config.test.contains(&run.name)));
         programs.retain(|program| !program.runs.is_empty());
-        plan.left_out.clear();
+        inventory.left_out.clear();
         config.test.clear();
     }
     if programs.is_empty() {
-        let advice = match (&all[..], plan.left_out.is_empty()) {
+        let advice = match (&all[..], inventory.left_out.is_empty()) {
             ([], true) => "configure it with its tests switched on".to_owned(),
             ([], false) => "only C programs can be".to_owned(),
             _ => format!(
@@ -213,7 +217,7 @@ pub(super) fn programs(
         };
         let lines = [format!("{origin} has no test that can be checked; {advice}")].into_iter();
         return Err(usage(
-            lines.chain(left_out_notes(&plan.left_out)).collect::<Vec<_>>().join("\n"),
+            lines.chain(left_out_notes(&inventory.left_out)).collect::<Vec<_>>().join("\n"),
         ));
     }
     Ok(programs)

@@ -3,7 +3,7 @@
 
 use std::path::{Path, PathBuf};
 
-use bugassist_builds::Plan;
+use bugassist_builds::Inventory;
 use bugassist_c::{Compilation, Database, Options};
 use bugassist_cli::Failure;
 use rayon::prelude::*;
@@ -12,7 +12,7 @@ use crate::Config;
 use crate::load::usage;
 
 /// `None` if the database's files are one program.
-pub(super) fn plan(path: &Path, config: &Config) -> Result<Option<Plan>, Failure> {
+pub(super) fn inventory(path: &Path, config: &Config) -> Result<Option<Inventory>, Failure> {
     let options = config.options();
     config.start_threads();
     if config.target.is_empty() && bugassist_c::compile(&options).is_ok() {
@@ -46,11 +46,11 @@ pub(super) fn plan(path: &Path, config: &Config) -> Result<Option<Plan>, Failure
     let library = others.into_iter().map(|unit| Compilation { is_member: true, ..unit });
     let programs =
         mains.into_iter().map(|main| [main].into_iter().chain(library.clone()).collect());
-    let mut plan = Plan::of_programs(
+    let mut inventory = Inventory::of_programs(
         path.display().to_string(),
         &std::env::current_dir()?,
         programs.collect(),
     );
-    plan.notes.extend(notes);
-    Ok(Some(plan))
+    inventory.notes.extend(notes);
+    Ok(Some(inventory))
 }

@@ -10,7 +10,7 @@ mod others;
 
 use std::path::PathBuf;
 
-use bugassist_builds::{LeftOut, Plan, Program};
+use bugassist_builds::{Inventory, LeftOut, Program};
 use bugassist_c::{Compilation, shortened};
 use bugassist_cli::Failure;
 use bugassist_ir::Interrupt;
@@ -18,7 +18,7 @@ use bugassist_ir::component::ComponentId;
 use bugassist_vm::outcome::FaultKind;
 use rayon::prelude::*;
 
-pub(crate) use self::choice::plan;
+pub(crate) use self::choice::inventory;
 pub(crate) use self::others::Others;
 use crate::load::usage;
 use crate::program::is_picked;
@@ -37,30 +37,31 @@ fn few<'a>(names: impl IntoIterator<Item = &'a String>) -> String {
 }
 
 pub(crate) fn load(
-    mut plan: Plan,
+    mut inventory: Inventory,
     mut config: Config,
     budget: &Budget,
 ) -> Result<Subject, Failure> {
-    config.readable.extend(plan.trees.iter().cloned());
+    config.readable.extend(inventory.trees.iter().cloned());
     (config.build, config.make, config.compile_commands) = (None, None, None);
     let has_own_test = config.has_single_test()
         || config.tests.is_some()
         || config.function.is_some()
         || !config.reference.is_empty();
-    let programs = choice::programs(&mut plan, &mut config, has_own_test)?;
+    let programs = choice::programs(&mut inventory, &mut config, has_own_test)?;
     if let ([program], true) = (&programs[..], has_own_test) {
-        config.units = units(program, &plan, &config)
+        config.units = units(program, &inventory, &config)
             .map_err(|why| usage(format!("{}: {why}", program.name)))?;
-        let mut subject = Subject::tested(&config, budget).map_err(|it| advised(it, &plan))?;
-        let taken = format!("took the program {} from {}", program.name, plan.origin);
-        subject.notes.splice(0..0, [taken].into_iter().chain(plan.notes));
+        let mut subject = Subject::tested(&config, budget).map_err(|it| advised(it, &inventory))?;
+        let taken = format!("took the program {} from {}", program.name, inventory.origin);
+        subject.notes.splice(0..0, [taken].into_iter().chain(inventory.notes));
         return Ok(subject);
     }
     config.start_threads();
     let share = if programs.len() > 1 { SHARE_OF_SEVERAL } else { 1.0 };
     let (whole, early) = (budget.clone(), budget.share(share));
     config.timeout = None;
-    let load = |program| one(program, &plan, &config, &early).map_err(|it| advised(it, &plan));
+    let load =
+        |program| one(program, &inventory, &config, &early).map_err(|it| advised(it, &inventory));
     let results: Vec<_> = programs.par_iter().with_max_len(1).map(load).collect();
     let (mut loaded, mut refusals) = (Vec::new(), Vec::new());
     for (program, result) in programs.iter().zip(results) {
@@ -76,7 +77,8 @@ pub(crate) fn load(
     let best = loaded.iter().enumerate().min_by_key(|(_, (_, subject))| reticence(subject));
     let Some((best, _)) = best else {
         let (name, failure) = refusals.swap_remove(0);
-        let context = |cause| format!("{cause}\nin the test program {name} of {}", plan.origin);
+        let context =
+            |cause| format!("{cause}\nin the test program {name} of {}", inventory.origin);
         return Err(match failure {
             Failure::Limit(cause) => Failure::Limit(context(cause)),
             other => usage(context(other.to_string())),
@@ -90,13 +92,15 @@ pub(crate) fn load(
         test,
         reason: failure.to_string().lines().next().unwrap_or_default().to_owned(),
     });
-    plan.left_out.extend(refusals);
-    subject.others.has_unchecked = !plan.left_out.is_empty();
-    subject.is_settled &= plan.left_out.is_empty() && loaded.iter().all(|(_, it)| it.is_settled);
+    inventory.left_out.extend(refusals);
+    subject.others.has_unchecked = !inventory.left_out.is_empty();
+    subject.is_settled &=
+        inventory.left_out.is_empty() && loaded.iter().all(|(_, it)| it.is_settled);
     subject.config.timeout = Some(whole.limit());
-    subject
-        .notes
-        .splice(0..0, notes(&plan, programs.len(), &name, subject.counts().failed > 0, &loaded));
+    subject.notes.splice(
+        0..0,
+        notes(&inventory, programs.len(), &name, subject.counts().failed > 0, &loaded),
+    );
     let remarks = loaded.iter().flat_map(|(_, other)| other.others.remarks.iter().cloned());
     subject.notes.extend(remarks);
     subject.others.adopt(loaded.into_iter().map(|(_, other)| other).collect());
@@ -124,15 +128,15 @@ fn check_names(loaded: &[(String, Subject)], config: &Config) -> Result<(), Fail
 }
 
 fn notes(
-    plan: &Plan,
+    inventory: &Inventory,
     count: usize,
     searched: &str,
     fails: bool,
     others: &[(String, Subject)],
 ) -> Vec<String> {
     let mut first = match count {
-        1 => format!("took the test program {searched} from {}", plan.origin),
-        _ => format!("took {count} test programs from {}", plan.origin),
+        1 => format!("took the test program {searched} from {}", inventory.origin),
+        _ => format!("took {count} test programs from {}", inventory.origin),
     };
     let failing: Vec<&String> =
         others.iter().filter(|(_, it)| it.counts().failed > 0).map(|it| &it.0).collect();
@@ -142,8 +146,8 @@ fn notes(
     if !failing.is_empty() {
         first += &format!(". Also failing: {} (--target NAME takes one alone)", few(failing));
     }
-    let mut notes = [vec![first], plan.notes.clone()].concat();
-    notes.extend(left_out_notes(&plan.left_out));
+    let mut notes = [vec![first], inventory.notes.clone()].concat();
+    notes.extend(left_out_notes(&inventory.left_out));
     let unfinished: Vec<&String> =
         others.iter().filter(|(_, it)| !it.is_settled).map(|it| &it.0).collect();
     if !unfinished.is_empty() {
@@ -190,7 +194,11 @@ fn reticence(subject: &Subject) -> (u8, usize) {
     subject.failing().map(of_case).min().unwrap_or((u8::MAX, 0))
 }
 
-fn units(program: &Program, plan: &Plan, config: &Config) -> Result<Vec<Compilation>, String> {
+fn units(
+    program: &Program,
+    inventory: &Inventory,
+    config: &Config,
+) -> Result<Vec<Compilation>, String> {
     let units = program.units.clone()?;
     let is_outside = |file: &PathBuf| {
         let folder = config.confine.as_ref().and_then(|folder| folder.canonicalize().ok());
@@ -199,8 +207,9 @@ fn units(program: &Program, plan: &Plan, config: &Config) -> Result<Vec<Compilat
     if let Some(unit) = units.iter().find(|unit| is_outside(&unit.file)) {
         return Err(format!("{} is outside the confined folder", unit.file.display()));
     }
-    let is_ungenerated =
-        |file: &PathBuf| plan.ungenerated.iter().any(|it| shortened(it) == *file || it == file);
+    let is_ungenerated = |file: &PathBuf| {
+        inventory.ungenerated.iter().any(|it| shortened(it) == *file || it == file)
+    };
     match units.iter().find(|unit| is_ungenerated(&unit.file)) {
         Some(unit) => Err(ungenerated(&unit.file)),
         None => Ok(units),
@@ -215,14 +224,14 @@ fn ungenerated(file: &std::path::Path) -> String {
 }
 
 /// Where `failure` is about a file that the build generates, says so first.
-fn advised(failure: Failure, plan: &Plan) -> Failure {
+fn advised(failure: Failure, inventory: &Inventory) -> Failure {
     let message = failure.to_string();
     let is_part = |letter: char| letter.is_alphanumeric() || "._-+".contains(letter);
     let cause = message.lines().next().and_then(|line| line.split_once(": ")).map_or("", |it| it.1);
     let is_named = |file: &&PathBuf| {
         cause.split(|it| !is_part(it)).any(|word| file.ends_with(word) && word.contains('.'))
     };
-    match plan.ungenerated.iter().find(is_named) {
+    match inventory.ungenerated.iter().find(is_named) {
         Some(file) => usage(format!("{}\n{message}", ungenerated(file))),
         None => failure,
     }
@@ -230,14 +239,14 @@ fn advised(failure: Failure, plan: &Plan) -> Failure {
 
 fn one(
     program: &Program,
-    plan: &Plan,
+    inventory: &Inventory,
     config: &Config,
     budget: &Budget,
 ) -> Result<Subject, Failure> {
     if budget.is_over() {
         return Err(Failure::Limit(budget.reason()));
     }
-    let units = units(program, plan, config).map_err(usage)?;
+    let units = units(program, inventory, config).map_err(usage)?;
     let mut subject = Subject::compile_as(
         &Config { units, ..config.clone() },
         budget,

@@ -27,7 +27,7 @@ const NEIGHBOUR_LINES: u32 = 8;
 
 /// What the history says against a place, from nothing to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Change {
+pub enum Involvement {
     None,
     /// It is new or changed, is next to deleted lines, or uses a macro that has changed.
     Touched,
@@ -46,9 +46,9 @@ pub struct Undoing {
 
 #[derive(Debug, Default)]
 pub struct Since {
-    places: Vec<(Span, Change)>,
+    places: Vec<(Span, Involvement)>,
     /// The uses of the macros that are defined at `places`.
-    uses: Vec<(Span, Change)>,
+    uses: Vec<(Span, Involvement)>,
     parting: Option<Span>,
     pub undoings: Vec<Undoing>,
 }
@@ -63,10 +63,10 @@ fn written(span: Span) -> Span {
 }
 
 impl Since {
-    pub fn change(&self, span: Span) -> Change {
-        let of = |places: &[(Span, Change)], span| {
+    pub fn change(&self, span: Span) -> Involvement {
+        let of = |places: &[(Span, Involvement)], span| {
             let known = places.iter().filter(|(place, _)| overlap(*place, span));
-            known.map(|(_, change)| *change).max().unwrap_or(Change::None)
+            known.map(|(_, change)| *change).max().unwrap_or(Involvement::None)
         };
         match span.in_body() {
             Some(body) => of(&self.places, body),
@@ -75,7 +75,7 @@ impl Since {
     }
 
     /// The changed lines, and the neighbours of deleted ones, with at least that much against them.
-    pub fn spans(&self, least: Change) -> impl Iterator<Item = Span> {
+    pub fn spans(&self, least: Involvement) -> impl Iterator<Item = Span> {
         self.places.iter().filter(move |(_, change)| *change >= least).map(|(span, _)| *span)
     }
 
@@ -152,6 +152,13 @@ impl Inquiry<'_> {
             machine.run(executable, &executable.plain, case, mode, &mut Unwatched)
         })
         .kind()
+    }
+
+    /// Whether `old` calls a function that only today's program defines.
+    fn lacks_functions(&self, old: &Executable) -> bool {
+        let today = &self.subject.executable.program.functions;
+        let mut missing = old.program.functions.iter().filter(|it| it.body.is_none());
+        missing.any(|lacked| today.iter().any(|it| it.body.is_some() && it.name == lacked.name))
     }
 
     fn without(&self, hunks: &[&Hunk]) -> Option<Executable> {
@@ -253,7 +260,7 @@ impl Inquiry<'_> {
             let old = self.without(Vec::as_slice(hunks))?;
             // A function that is missing shows only when it is called.
             let failure = self.failure(&old);
-            (failure != Some(FaultKind::Unsupported)).then_some((old, hunks, failure))
+            (failure.is_none() || !self.lacks_functions(&old)).then_some((old, hunks, failure))
         };
         let old = versions.into_iter().find_map(build);
         let (mut needed, mut notes) = (Vec::new(), Vec::new());
@@ -302,14 +309,16 @@ impl Inquiry<'_> {
             mending.iter().map(|hunk| Undoing { span: hunk.span, old: hunk.old.clone() }).collect();
         for hunk in hunks {
             let change = match (is_in(&mending, hunk), is_in(&needed, hunk)) {
-                (true, _) => Change::Undone,
-                (_, true) => Change::Needed,
-                _ => Change::Touched,
+                (true, _) => Involvement::Undone,
+                (_, true) => Involvement::Needed,
+                _ => Involvement::Touched,
             };
             since.places.extend(self.places(hunk).into_iter().map(|span| (span, change)));
             // The definition itself stays ahead of its uses.
             let changed = sources.macros.iter().filter(|it| overlap(it.definition, hunk.span));
-            since.uses.extend(changed.flat_map(|it| &it.uses).map(|&span| (span, Change::Touched)));
+            since
+                .uses
+                .extend(changed.flat_map(|it| &it.uses).map(|&span| (span, Involvement::Touched)));
         }
         (since, notes)
     }

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use super::Key;
 
 #[derive(Clone)]
-pub(super) struct Scope {
+pub(super) struct Activation {
     pub key: Key,
     pub kind: Mark,
     pub function: FunctionId,
@@ -25,13 +25,13 @@ pub(super) struct Scope {
 #[derive(Clone)]
 pub(super) struct Scopes {
     /// The first stands for the program, and is never closed.
-    stack: Vec<Scope>,
+    stack: Vec<Activation>,
 }
 
-impl Scope {
-    fn new(key: Key, kind: Mark, function: FunctionId, depth: usize, level: u32) -> Scope {
+impl Activation {
+    fn new(key: Key, kind: Mark, function: FunctionId, depth: usize, level: u32) -> Activation {
         let counts = FxHashMap::default();
-        Scope {
+        Activation {
             key,
             kind,
             function,
@@ -76,7 +76,7 @@ fn mix(state: u64, word: u64) -> u64 {
 
 impl Default for Scopes {
     fn default() -> Scopes {
-        Scopes { stack: vec![Scope::new(Key(0), Mark::Step, FunctionId(u32::MAX), 0, 0)] }
+        Scopes { stack: vec![Activation::new(Key(0), Mark::Step, FunctionId(u32::MAX), 0, 0)] }
     }
 }
 
@@ -85,20 +85,20 @@ impl Scopes {
         self.stack.len() - 1
     }
 
-    pub fn top(&mut self) -> &mut Scope {
+    pub fn top(&mut self) -> &mut Activation {
         self.stack.last_mut().expect("the program's own scope stays")
     }
 
     pub fn open(&mut self, key: Key, kind: Mark, function: FunctionId, depth: usize, level: u32) {
-        self.stack.push(Scope::new(key, kind, function, depth, level));
+        self.stack.push(Activation::new(key, kind, function, depth, level));
     }
 
     /// Closes the innermost scope if `is_over`.
-    pub fn close_if(&mut self, is_over: impl FnOnce(&Scope) -> bool) -> Option<Scope> {
+    pub fn close_if(&mut self, is_over: impl FnOnce(&Activation) -> bool) -> Option<Activation> {
         self.stack.pop_if(|scope| scope.depth > 0 && is_over(scope))
     }
 
-    pub fn find(&self, key: Key) -> Option<&Scope> {
+    pub fn find(&self, key: Key) -> Option<&Activation> {
         self.stack.iter().rfind(|scope| scope.key == key)
     }
 

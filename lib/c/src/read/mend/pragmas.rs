@@ -81,13 +81,13 @@ pub(super) fn mend<'a>(tokens: &[Token<'a>], pragmas: &[Pragma]) -> Result<Edits
             ["pack", ref rest @ ..] => {
                 changes.extend(packing.change(rest).map(|()| (pragma, packing.current)));
             }
-            _ if tokens.is_empty() => {}
-            ["weak", _] | ["weak", _, _] => announce(tokens, "__ba_weak", &words[1..], &mut edits),
-            ["redefine_extname", _, _] => announce(tokens, "__ba_rename", &words[1..], &mut edits),
             ["scalar_storage_order", "big", ..] => {
                 let message = format!("#pragma {} is not supported", pragma.text);
                 return Err(Refusal { span: pragma.span, message });
             }
+            _ if tokens.is_empty() => {}
+            ["weak", _] | ["weak", _, _] => announce(tokens, "__ba_weak", &words[1..], &mut edits),
+            ["redefine_extname", _, _] => announce(tokens, "__ba_rename", &words[1..], &mut edits),
             _ => {}
         }
     }

@@ -13,7 +13,7 @@ use lang_c::ast::{Expression, StringLiteral};
 use lang_c::span::Span as ParsedSpan;
 use lang_c::visit::{self, Visit};
 
-use super::{Files, Headers, Unit, join, read_unit};
+use super::{Files, Headers, TranslationUnit, join, read_unit};
 use crate::Options;
 use crate::source::{Error, Sources};
 
@@ -46,7 +46,7 @@ impl Project {
         Ok(Read { unit: units.remove(0), sources })
     }
 
-    fn read_all(&self, names: &[&str]) -> Result<(Vec<Unit>, Sources), Error> {
+    fn read_all(&self, names: &[&str]) -> Result<(Vec<TranslationUnit>, Sources), Error> {
         let files = names.iter().map(|name| self.path(name)).collect();
         let options = Options { files, ..self.options.clone() };
         let files = Files::new(&options, &options.own_flags()?);
@@ -74,7 +74,7 @@ fn error(text: &str) -> String {
 }
 
 struct Read {
-    unit: Unit,
+    unit: TranslationUnit,
     sources: Sources,
 }
 

@@ -11,8 +11,8 @@ use bugassist_project::Subject;
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::Fault;
 
-use super::inputs::{Inputs, literal};
-use super::string_literal;
+use crate::inputs::{Inputs, literal};
+use crate::string_literal;
 
 /// The exit code by which a test says that it could not decide.
 const SKIPPED: u8 = 77;

@@ -1,4 +1,4 @@
-//! From what a session has seen to a plan: runs grouped by program, each with a name of its own.
+//! From what a session has seen to an inventory: runs grouped by program, each with a name of its own.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -8,7 +8,7 @@ use bugassist_c::Compilation;
 use crate::graph::{Input, Kind, Made};
 use crate::paths::{extension_of, join, name_of, shown};
 use crate::session::{Context, Session, Started};
-use crate::{Comparison, LeftOut, Plan, Program, Run, text};
+use crate::{Comparison, Inventory, LeftOut, Program, Run, text};
 
 /// The endings of a file that holds what the program of its name must print.
 const STORED_ENDINGS: [&str; 5] = ["ans", "expected", "exp", "ok", "golden"];
@@ -39,9 +39,9 @@ impl Run {
     }
 }
 
-impl Plan {
+impl Inventory {
     /// For programs of which only the units are known. Each is named after its first, and runs in `root`.
-    pub fn of_programs(origin: String, root: &Path, programs: Vec<Vec<Compilation>>) -> Plan {
+    pub fn of_programs(origin: String, root: &Path, programs: Vec<Vec<Compilation>>) -> Inventory {
         let mut session = Session::default();
         for units in programs {
             let Some(first) = units.first() else { continue };
@@ -49,12 +49,13 @@ impl Plan {
             let inputs = units.into_iter().map(|unit| Input::Source(Ok(unit))).collect();
             session.graph.insert(path, Made::new(Kind::Program, inputs));
         }
-        let mut plan = session.into_plan(origin, vec![root.to_owned()], Vec::new());
-        plan.programs
+        let mut inventory = session.into_plan(origin, vec![root.to_owned()], Vec::new());
+        inventory
+            .programs
             .iter_mut()
             .flat_map(|it| &mut it.runs)
             .for_each(|run| run.folder = root.to_owned());
-        plan
+        inventory
     }
 }
 
@@ -103,7 +104,7 @@ impl Session {
         origin: String,
         trees: Vec<PathBuf>,
         mut notes: Vec<String>,
-    ) -> Plan {
+    ) -> Inventory {
         if self.runs.is_empty() {
             notes.extend(self.guess_runs());
         }
@@ -140,7 +141,7 @@ impl Session {
             !path.exists() && !extension_of(path).is_empty() && !self.graph.makes(path)
         };
         let ungenerated = self.generated.iter().filter(|path| is_needed(path)).cloned().collect();
-        Plan { origin, trees, programs, left_out: self.left_out, ungenerated, notes }
+        Inventory { origin, trees, programs, left_out: self.left_out, ungenerated, notes }
     }
 }
 

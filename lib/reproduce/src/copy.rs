@@ -15,8 +15,8 @@ use bugassist_ir::roles::FunctionRole;
 use bugassist_project::Subject;
 use bugassist_vm::outcome::{Fault, FaultKind};
 
-use super::inputs::Inputs;
-use super::{refusal, string_literal};
+use crate::inputs::Inputs;
+use crate::{refusal, string_literal};
 
 /// Macros of the support code, which a harness may also declare as functions.
 const BUILTINS: [&str; 4] = ["assert", "__CPROVER_assert", "__CPROVER_assume", "__VERIFIER_assume"];

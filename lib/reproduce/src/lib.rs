@@ -13,19 +13,18 @@ use bugassist_cli::{Failure, say, write_atomically};
 use bugassist_project::{Subject, Test, show_inputs};
 use bugassist_vm::outcome::{Fault, FaultKind};
 
-use crate::tool::TOOL;
 use copy::ProgramCopy;
 use inputs::Inputs;
 
 const FIRST_LINE: &str = "/* A failing test, written by ba-pipe --emit-test.\n";
 const SANITIZERS: &str = "-g -fsanitize=address,undefined -fno-sanitize-recover=all";
 
-pub(crate) fn is_stdout(path: &Path) -> bool {
+pub fn is_stdout(path: &Path) -> bool {
     path == Path::new("-")
 }
 
 /// It is easy to put the program's name where the test's belongs.
-pub(crate) fn check_target(path: &Path) -> Result<(), Failure> {
+pub fn check_target(path: &Path) -> Result<(), Failure> {
     let is_ours =
         |content: Vec<u8>| content.is_empty() || content.starts_with(FIRST_LINE.as_bytes());
     if is_stdout(path) || !path.is_file() || std::fs::read(path).is_ok_and(is_ours) {
@@ -37,7 +36,7 @@ pub(crate) fn check_target(path: &Path) -> Result<(), Failure> {
     )))
 }
 
-pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
+pub fn write(tool: &str, subject: &Subject, path: &Path) -> Result<(), Failure> {
     if subject.config.tests.is_some() {
         return Err(refusal("it writes what model checking finds, and a suite is given"));
     }
@@ -54,7 +53,7 @@ pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
     let Some((test, fault)) =
         subject.failing().find_map(|test| Some((test, test.outcome.fault.as_ref()?)))
     else {
-        say(TOOL, "nothing fails, so no test is written");
+        say(tool, "nothing fails, so no test is written");
         return Ok(());
     };
     if matches!(fault.kind, FaultKind::WrongOutput | FaultKind::WrongStderr | FaultKind::WrongFile)
@@ -62,7 +61,7 @@ pub(crate) fn write(subject: &Subject, path: &Path) -> Result<(), Failure> {
         return Err(refusal("the failure is wrong output, which a C file cannot check of itself"));
     }
     let text = source(subject, test, fault, path)?;
-    check_syntax(&text)?;
+    check_syntax(tool, &text)?;
     if is_stdout(path) {
         return Ok(io::stdout().write_all(&text)?);
     }
@@ -147,7 +146,7 @@ fn string_literal(bytes: &[u8]) -> String {
 }
 
 /// Not every program survives being joined into one file. The test itself is never run here.
-fn check_syntax(text: &[u8]) -> Result<(), Failure> {
+fn check_syntax(tool: &str, text: &[u8]) -> Result<(), Failure> {
     let empty = tempfile::tempdir()?;
     let compiler = duct::cmd!("cc", "-fsyntax-only", "-w", "-Wfatal-errors", "-xc", "-");
     let checked = compiler.dir(empty.path()).stdin_bytes(text).stderr_capture().unchecked().run();
@@ -158,7 +157,7 @@ fn check_syntax(text: &[u8]) -> Result<(), Failure> {
         ))),
         Ok(_) => Ok(()),
         Err(error) => {
-            say(TOOL, &format!("whether the test compiles is not checked: cc: {error}"));
+            say(tool, &format!("whether the test compiles is not checked: cc: {error}"));
             Ok(())
         }
     }
