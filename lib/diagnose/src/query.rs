@@ -169,11 +169,6 @@ impl<'a> Inquiry<'a> {
         self.recipes.iter().any(|recipe| recipe.everywhere.is_some())
     }
 
-    /// The share of `passing` that a change like the last cure breaks.
-    pub fn harm(&mut self, passing: &[&Test]) -> Option<f64> {
-        self.prober.harm(self.recipes.first()?, passing)
-    }
-
     /// A few probes, then the solver, which is quick where they are hopeless, then many probes.
     /// Each of these may take about `work` steps.
     pub fn ask(&mut self, goal: &Goal, work: u64) -> Answer {
@@ -185,7 +180,7 @@ impl<'a> Inquiry<'a> {
             answer => return answer,
         }
         // Merely following a run this long would take the executor many times the effort.
-        if length > work {
+        if length > work / 4 {
             return Answer::Unknown;
         }
         match self.solve_within_bounds(goal, work) {

@@ -22,8 +22,6 @@ struct Visits {
 pub struct Reach {
     /// By component. A static value counts as visited when it is read.
     visits: Vec<Visits>,
-    /// The step of the last visit to each component that has one, in order.
-    lasts: Vec<u64>,
 }
 
 struct Recorder<'a> {
@@ -87,10 +85,7 @@ impl Reach {
                 &mut recorder,
             )
         });
-        let mut lasts: Vec<u64> = recorder.visits.iter().map(|visits| visits.last).collect();
-        lasts.retain(|&step| step > 0);
-        lasts.sort_unstable();
-        Reach { visits: recorder.visits, lasts }
+        Reach { visits: recorder.visits }
     }
 
     fn of_unit<'a>(&'a self, unit: &'a Unit) -> impl Iterator<Item = &'a Visits> {
@@ -113,12 +108,6 @@ impl Reach {
     /// How many calls are open at the unit's last visit.
     pub fn depth(&self, unit: &Unit) -> u32 {
         self.of_unit(unit).max_by_key(|visits| visits.last).map_or(0, |visits| visits.depth)
-    }
-
-    /// How many other components run after the unit's last visit.
-    pub fn remoteness(&self, unit: &Unit) -> Option<u32> {
-        let last = self.of_unit(unit).map(|visits| visits.last).max().filter(|&step| step > 0)?;
-        Some((self.lasts.len() - self.lasts.partition_point(|&step| step <= last)) as u32)
     }
 
     pub(crate) fn last_iteration(&self, component: ComponentId) -> u32 {

@@ -36,7 +36,7 @@ pub struct Finding {
     pub description: String,
     /// Failing tests that now pass.
     pub fixed: usize,
-    /// Passing tests that now fail. Above 0 it is a lower bound.
+    /// Passing tests that were seen to fail. Only the closest edit is run on all of them.
     pub broken: usize,
     /// From 0 to 1: how much of the way to passing the failing tests come.
     pub progress: f64,

@@ -25,8 +25,9 @@ const MAX_STEPS: usize = 5;
 /// How often a stage starts again because a patch failed when it was compiled or model-checked.
 const MAX_RESTARTS: usize = 24;
 
-/// Each partial edit that is reported costs a run of the suite.
-const MAX_PARTIAL: usize = 12;
+/// Each partial edit that is reported costs a run of the failing tests.
+const MAX_PARTIAL: usize = 40;
+const MAX_RECOUNTS: usize = 600;
 
 /// How hard to look.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,6 +44,8 @@ pub struct Plan {
     pub repairs: usize,
     /// How much dearer than the simplest such a repair may be.
     pub slack: u32,
+    /// How many more places of that stage are edited after the first that has one.
+    pub lookahead: usize,
     /// Go on after the first repair, through all stages.
     pub wants_alternatives: bool,
     pub only_off_by_one: bool,
@@ -191,8 +194,10 @@ impl<'s> Search<'s> {
                 let State::Built(parent) = &self.versions[parent].state else { return None };
                 let mut version = parent.with(&edit)?;
                 version.places.truncate(self.plan.places);
+                let parts = version.tests.iter().filter_map(|test| test.case.part.as_ref()?.start);
                 self.meter.spend(
                     price::compiling(&self.subject.executable)
+                        + parts.map(|start| start.steps).max().unwrap_or(0)
                         + version.tests.iter().map(|test| test.outcome.steps).sum::<u64>(),
                 );
                 Some(Box::new(version))
@@ -225,8 +230,7 @@ impl<'s> Search<'s> {
     fn explore(&mut self, version: &mut Version, stage: Stage) -> Vec<Tried> {
         let mut partial = Vec::new();
         for _ in 0..MAX_RESTARTS {
-            let known = version.tests.len() - self.subject.tests.len();
-            self.counterexamples[known..].iter().for_each(|case| version.add_test(case.clone()));
+            version.add_counterexamples(&self.counterexamples);
             let mut passing = Vec::new();
             partial.clear();
             for results in self.run_jobs(version, stage) {
@@ -255,7 +259,11 @@ impl<'s> Search<'s> {
         rules.wanted = if self.plan.wants_alternatives { 3 } else { 1 };
         (rules.only_off_by_one, rules.allowance) = (self.plan.only_off_by_one, share / 8);
         let (mut all, mut meter) = (Vec::new(), Meter::new(&self.subject.budget, share));
-        for batch in jobs.chunks(Meter::BATCH) {
+        let mut end = usize::MAX;
+        for (done, batch) in (1_usize..).zip(jobs.chunks(Meter::BATCH)) {
+            if done > end {
+                break;
+            }
             let results = meter.map(batch, |job| {
                 let mut trials = Trials::new(&rules, &job.components);
                 if trials.wants(0) {
@@ -267,6 +275,7 @@ impl<'s> Search<'s> {
                 results.iter().flat_map(|results| &results.passing).map(|edit| edit.cost).min()
             {
                 rules.max_cost = rules.max_cost.min(least + self.plan.slack);
+                end = end.min(done.saturating_add(self.plan.lookahead / Meter::BATCH));
             }
             all.extend(results);
         }
@@ -350,7 +359,8 @@ impl<'s> Search<'s> {
             tried.edit.parts.iter().filter(|part| spans.insert(part.span)).count() > 0
         });
         let has_all_it_wants = self.plan.repairs == 1 && !findings.is_empty();
-        self.partial.truncate(if has_all_it_wants { 0 } else { MAX_PARTIAL });
+        let afforded = (MAX_RECOUNTS / subject.failing().count().max(1)).clamp(4, MAX_PARTIAL);
+        self.partial.truncate(if has_all_it_wants { 0 } else { afforded });
         findings.extend(self.partial_findings());
         spans.clear();
         findings.retain(|finding| spans.insert(finding.span));
@@ -360,8 +370,9 @@ impl<'s> Search<'s> {
     fn partial_findings(&self) -> Vec<Finding> {
         let version = Version::original(self.subject, &[]);
         let rules = Rules::new(&version, &self.settled);
-        let measured = |tried: &Tried| {
-            let score = Trials::new(&rules, &[]).recount(tried);
+        let measured = |(index, tried): (usize, &Tried)| {
+            let is_closest = index == 0 && self.found.repairs.is_empty();
+            let score = Trials::new(&rules, &[]).recount(tried, is_closest);
             let changes = tried.edit.changes.as_deref().unwrap_or_default();
             let each = Finding::each(&tried.edit.parts, tried.edit.cost, changes).into_iter();
             each.map(move |finding| Finding {
@@ -371,6 +382,6 @@ impl<'s> Search<'s> {
                 ..finding
             })
         };
-        self.partial.par_iter().flat_map_iter(measured).collect()
+        self.partial.par_iter().enumerate().flat_map_iter(measured).collect()
     }
 }

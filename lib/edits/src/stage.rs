@@ -8,6 +8,7 @@ use bugassist_c::types::Type;
 use bugassist_ir::component::{ComponentId, ComponentKind};
 use bugassist_vm::outcome::FaultKind;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::edit::Edit;
 use crate::place::{Place, statements, user_functions};
@@ -48,6 +49,8 @@ fn job<'a>(components: Vec<ComponentId>, run: impl Fn(&mut Trials) + Sync + 'a) 
 
 /// The most places at which one mistake is undone at once.
 const MAX_FAMILY: usize = 8;
+/// So many statements are likelier to be wrong than any macro, size or table.
+const HANDICAP: usize = 6;
 
 pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec<Job<'a>> {
     // A macro's body can be to blame where its use, with the arguments, is trusted.
@@ -79,7 +82,17 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
         }
         Stage::MissingCode | Stage::LargerCode => {}
     }
-    jobs
+    // The others stand somewhat behind their most suspicious place. One without any may change any test.
+    let ranks: FxHashMap<ComponentId, usize> = version.places.iter().copied().zip(0..).collect();
+    let best = |job: &Job| job.components.iter().filter_map(|id| ranks.get(id).copied()).min();
+    let rank = |(index, job): (usize, Job<'a>)| match best(&job) {
+        _ if stage == Stage::Evident => (index, job),
+        Some(rank) if index < places.len() => (rank, job),
+        best => (HANDICAP + 3 * best.unwrap_or(HANDICAP), job),
+    };
+    let mut ranked: Vec<_> = jobs.into_iter().enumerate().map(rank).collect();
+    ranked.sort_by_key(|&(rank, _)| rank);
+    ranked.into_iter().map(|(_, job)| job).collect()
 }
 
 fn in_macros<'a>(

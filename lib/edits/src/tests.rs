@@ -99,6 +99,7 @@ fn shared_code_checkpoints_and_shared_verdicts_agree_with_a_plain_run() {
 fn the_simplest_repair_comes_first() {
     let subject = subject(&[("2", "48\n"), ("7", "42\n"), ("5", "45\n"), ("0", "0\n")]);
     let plan = Plan {
+        lookahead: usize::MAX,
         work: u64::MAX,
         places: 100,
         versions: 1,

@@ -192,10 +192,20 @@ impl<'a> Trials<'a> {
         self.failing.clone().into_iter().find(|test| !self.run(variant, test).passed())
     }
 
-    /// Looks among the passing tests with these numbers.
+    /// Looks among the passing tests with these numbers. Parts of a run may overlap, so they get no
+    /// more work than the whole takes, which has the last word on them.
     fn first_broken(&mut self, variant: &Variant, among: Range<usize>) -> Option<&'a Test> {
         let mut indices = among.start..among.end.min(self.passing.len());
-        let index = indices.find(|&index| !self.run(variant, self.passing[index]).passed())?;
+        let mut patience = self.version.whole_steps();
+        let index = indices.find(|&index| {
+            let (test, before) = (self.passing[index], self.runner.meter.spent());
+            if test.case.part.is_some() && patience == 0 {
+                return false;
+            }
+            let is_broken = !self.run(variant, test).passed();
+            patience = patience.saturating_sub(self.runner.meter.spent() - before);
+            is_broken
+        })?;
         self.passing[..=index].rotate_right(1);
         Some(self.passing[0])
     }
@@ -289,13 +299,16 @@ impl<'a> Trials<'a> {
         tally.refuter
     }
 
-    /// With every failing test counted, and the passing ones run until one breaks.
-    pub fn recount(&mut self, tried: &Tried) -> Score {
+    /// With every failing test counted. If it `is_closest`, the passing ones are run until one breaks.
+    pub fn recount(&mut self, tried: &Tried, is_closest: bool) -> Score {
+        if !is_closest && self.failing.len() <= FAILING_SAMPLE {
+            return tried.score;
+        }
         let Some(variant) = self.variant(&tried.edit) else { return tried.score };
         let mut tally = self.tally(&tried.edit);
         self.tally_failing(&variant, usize::MAX, &mut tally);
         let broken = match tried.score.broken {
-            0 => usize::from(self.first_broken(&variant, 0..usize::MAX).is_some()),
+            0 if is_closest => usize::from(self.first_broken(&variant, 0..usize::MAX).is_some()),
             broken => broken,
         };
         Score { fixed: tally.fixed, broken, progress: tally.score().progress, ..tried.score }

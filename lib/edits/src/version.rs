@@ -1,6 +1,7 @@
 //! The program that edits are tried on: the user's own, or that with some edits already made.
 
 use std::borrow::Cow;
+use std::sync::Arc;
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::FunctionId;
@@ -11,13 +12,18 @@ use bugassist_project::{Subject, Test, WholeRun};
 use bugassist_vm::Machine;
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
+use bugassist_vm::part;
 use rayon::prelude::*;
+use rustc_hash::FxHashMap;
 
 use crate::edit::{Edit, Part};
 use crate::{Patch, Replacement};
 
 /// For a counterexample, which nothing has measured yet.
 const NEW_CASE_STEPS: u64 = 1_000_000;
+
+/// About how many of a test program's passing cases an edited version runs one by one.
+const KEPT_PARTS: usize = 200;
 
 pub struct Version<'s> {
     pub subject: &'s Subject,
@@ -30,6 +36,8 @@ pub struct Version<'s> {
     /// The edits so far, in terms of the user's files.
     pub patch: Patch,
     pub steps: Vec<Step>,
+    /// How many of its tests came from model checking a patch.
+    counterexamples: usize,
 }
 
 /// One of the edits that lead to a version, in terms of the user's files.
@@ -51,6 +59,7 @@ impl<'s> Version<'s> {
             places: places.iter().copied().filter(|&id| subject.may_blame(id)).collect(),
             patch: Patch::default(),
             steps: Vec::new(),
+            counterexamples: 0,
         }
     }
 
@@ -75,6 +84,14 @@ impl<'s> Version<'s> {
 
     pub fn failing(&self) -> impl Iterator<Item = &Test> {
         self.tests.iter().filter(|test| !test.outcome.passed())
+    }
+
+    /// What running every test program once takes, if a repair has to pass those runs.
+    pub fn whole_steps(&self) -> u64 {
+        match self.wholes.is_empty() {
+            true => u64::MAX,
+            false => self.subject.whole_runs().iter().map(|whole| whole.steps).sum(),
+        }
     }
 
     /// Whether the tests ask for more than one answer, so that no constant can pass them all.
@@ -150,15 +167,15 @@ impl<'s> Version<'s> {
     pub fn with(&self, edit: &Edit) -> Option<Version<'s>> {
         let patch = self.patch_with(edit)?;
         let executable = self.build(&patch)?;
-        let rerun = |machine: &mut Machine, old: &Test| {
-            let mut test = Test::run(machine, &executable, old.case.clone(), 4 * old.step_limit);
+        let rerun = |machine: &mut Machine, (old, case): (&Test, Case)| {
+            let mut test = Test::run(machine, &executable, case, 4 * old.step_limit);
             if test.is_runaway() || test.step_limit < old.step_limit {
                 test.step_limit = old.step_limit;
             }
             test
         };
-        let tests: Vec<Test> =
-            self.tests.par_iter().with_min_len(32).map_init(Machine::default, rerun).collect();
+        let kept = self.tests_for(&executable).into_par_iter();
+        let tests: Vec<Test> = kept.with_min_len(32).map_init(Machine::default, rerun).collect();
         let places = by_ochiai(&executable, &tests);
         let mut version = Version {
             subject: self.subject,
@@ -168,21 +185,48 @@ impl<'s> Version<'s> {
             places: Vec::new(),
             steps: self.steps_with(edit, &patch),
             patch,
+            counterexamples: self.counterexamples,
         };
         version.places = places.into_iter().filter(|&id| version.may_edit(id)).collect();
         Some(version)
+    }
+
+    /// The tests that an edited version keeps, each with its case there. The parts of a run get
+    /// snapshots of that version, and a sample stands for those that pass: the whole run has them all.
+    fn tests_for(&self, executable: &Executable) -> Vec<(&Test, Case)> {
+        let is_spare = |test: &Test| test.case.part.is_some() && test.outcome.passed();
+        let stride = self.tests.iter().filter(|test| is_spare(test)).count() / KEPT_PARTS + 1;
+        let is_kept = |&(index, test): &(usize, &Test)| {
+            self.wholes.is_empty() || !is_spare(test) || index % stride == 0
+        };
+        let mut runs = FxHashMap::default();
+        let moved = |(_, test): (usize, &Test)| {
+            let mut case = test.case.clone();
+            if let Some(part::Part { run, .. }) = &mut case.part {
+                let own = || run.on(executable, executable.watched.clone());
+                *run = Arc::clone(runs.entry(Arc::as_ptr(run)).or_insert_with(own));
+            }
+            case
+        };
+        let kept = || self.tests.iter().enumerate().filter(is_kept);
+        kept().map(|(_, test)| test).zip(kept().map(moved)).collect()
+    }
+
+    /// Adds those of `cases` that it does not have yet.
+    pub fn add_counterexamples(&mut self, cases: &[Case]) {
+        for case in &cases[self.counterexamples..] {
+            let (machine, executable) = (&mut Machine::default(), self.executable());
+            let mut test = Test::run(machine, executable, case.clone(), NEW_CASE_STEPS);
+            test.step_limit = test.step_limit.min(NEW_CASE_STEPS);
+            self.tests.to_mut().push(test);
+        }
+        self.counterexamples = cases.len();
     }
 
     fn may_edit(&self, id: ComponentId) -> bool {
         let span = self.executable().component(id).span;
         let original = self.origin(span).and_then(|span| self.original_component(span));
         !self.is_trusted(span) && original.is_none_or(|id| self.subject.may_blame(id))
-    }
-
-    pub fn add_test(&mut self, case: Case) {
-        let mut test = Test::run(&mut Machine::default(), self.executable(), case, NEW_CASE_STEPS);
-        test.step_limit = test.step_limit.min(NEW_CASE_STEPS);
-        self.tests.to_mut().push(test);
     }
 }
 

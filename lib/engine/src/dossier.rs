@@ -15,7 +15,7 @@ use bugassist_project::{Granularity, Reduction, Subject};
 use bugassist_rank::{History, Signals};
 use rayon::prelude::*;
 
-use crate::clues::Clues;
+use crate::clues::{Clues, share_cures};
 use crate::standing::Standing;
 use crate::{ending, history, reason, tuning};
 
@@ -89,7 +89,7 @@ impl<'a> Dossier<'a> {
             signals.repair_cost = finding.repair.as_ref().map(|_| finding.cost);
         }
         if !subject.uses(Reduction::Plausibility) {
-            signals.harm = None;
+            signals.is_uniform = false;
             return;
         }
         let warnings = subject.failing().flat_map(|test| &test.outcome.warnings);
@@ -214,6 +214,25 @@ impl<'a> Dossiers<'a> {
         }
     }
 
+    /// An expression in a macro's body has no selector of its own, but a crash can lead through it.
+    fn add_crashing_macros(&mut self) {
+        let Known { subject, goals, .. } = *self.known;
+        for (depth, call) in ending::calls_to_crash(goals).into_iter().enumerate() {
+            let Some(body) = call.in_any_body().filter(|&body| !subject.is_trusted(body)) else {
+                continue;
+            };
+            if !self.by_place.contains_key(&self.key(body)) {
+                self.at(body, None).signals = Signals {
+                    crash_depth: Some(depth),
+                    flow: 0.5f64.powi(depth as i32),
+                    sliced: 1.0,
+                    coverage: 1.0,
+                    ..Signals::default()
+                };
+            }
+        }
+    }
+
     /// Missing code has no selector, so a refuted line stays if the tests or the end of the run point at it.
     fn add_omissions(&mut self) {
         let Known { subject, goals, clues, standings, .. } = *self.known;
@@ -230,6 +249,7 @@ impl<'a> Dossiers<'a> {
         {
             self.at(unit.span, Some(unit));
         }
+        self.add_crashing_macros();
         let is_changed =
             |standing: &&Standing| clues.signals(standing.units[0]).history > History::Unchanged;
         for standing in standings.iter().filter(|it| it.units.len() == 1).filter(is_changed) {
@@ -237,10 +257,15 @@ impl<'a> Dossiers<'a> {
                 .standing
                 .get_or_insert(standing);
         }
-        if subject.passing().count() < tuning::TELLING_SUITE || !subject.uses(Reduction::Coverage) {
+        let is_telling =
+            subject.passing().count() >= tuning::TELLING_SUITE || subject.test_code().is_some();
+        if !is_telling || !subject.uses(Reduction::Coverage) {
             return;
         }
-        let singles = standings.iter().filter(|standing| standing.units.len() == 1);
+        // Nothing can be missing next to an initialiser.
+        let is_statement = |unit: &Unit| !subject.executable.is_static(unit.components[0]);
+        let singles =
+            standings.iter().filter(|it| it.units.len() == 1 && is_statement(it.units[0]));
         for standing in singles.take(tuning::LISTED_BY_COVERAGE) {
             self.at(standing.units[0].span, Some(standing.units[0]))
                 .standing
@@ -262,6 +287,7 @@ pub(crate) fn suspects<'a>(known: &'a Known<'a>, rank: Rank) -> Vec<Suspect> {
             witness.map(|(goal, witness)| Explanation::of(subject, goals[*goal].test, witness));
         dossier.weigh(subject);
     });
+    share_cures(subject, dossiers.iter_mut().map(|it| (it.unit, &mut it.signals)));
 
     let repairs = findings.iter().filter(|finding| finding.repair.is_some());
     let least_cost = repairs.map(|finding| finding.cost).min().unwrap_or(0);

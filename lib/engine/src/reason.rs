@@ -65,7 +65,7 @@ fn cure(subject: &Subject, dossier: &Dossier) -> String {
     match (dossier.finding, dossier.standing) {
         (Some(finding), _) if finding.fixed > 0 => {
             let broken = match finding.broken {
-                0 => "none".to_owned(),
+                0 => "none of the others that were tried".to_owned(),
                 count => format!("{count} or more"),
             };
             format!(

@@ -128,7 +128,8 @@ impl<'a> Schedule<'a, '_> {
         let mut standings = Vec::new();
         if is_narrowed {
             let is_repaired = findings.iter().any(|finding| finding.repair.is_some());
-            let has_suite = subject.tests.len() >= tuning::TELLING_SUITE;
+            let has_suite =
+                subject.tests.len() >= tuning::TELLING_SUITE || !subject.whole_runs().is_empty();
             singles.adopt(&findings);
             singles.prove(match (settings.is_hasty, has_suite, is_repaired) {
                 (true, ..) | (_, true, true) => tuning::BRIEF_PROOF,

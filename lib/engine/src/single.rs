@@ -9,7 +9,7 @@ use bugassist_project::{Reduction, Subject};
 use bugassist_trial::{Meter, price};
 use rayon::prelude::*;
 
-use crate::clues::Clues;
+use crate::clues::{Clues, is_run, share_cures};
 use crate::progress::Progress;
 use crate::standing::Standing;
 use crate::tuning::{self, Probing, Proof};
@@ -23,10 +23,6 @@ pub(crate) struct Singles<'a, 'b> {
     standings: Vec<Standing<'a>>,
 }
 
-fn is_run(subject: &Subject, goal: &Goal, unit: &Unit) -> bool {
-    unit.components.iter().any(|&id| subject.executable.is_static(id) || goal.test.covers(id))
-}
-
 impl<'a, 'b> Singles<'a, 'b> {
     /// A unit that some failing run does not reach is refuted from the start.
     pub fn new(
@@ -38,7 +34,7 @@ impl<'a, 'b> Singles<'a, 'b> {
         let standing = |&unit: &&'a Unit| {
             let mut standing = Standing::new(subject, vec![unit], goals.len());
             let is_reached = |(index, goal): (usize, &Goal)| {
-                is_run(subject, goal, unit)
+                is_run(subject, goal.test, unit)
                     && (index >= tuning::SCREENING_GOALS || goal.reach().includes(unit))
             };
             if subject.uses(Reduction::Slicing) {
@@ -69,12 +65,15 @@ impl<'a, 'b> Singles<'a, 'b> {
     }
 
     fn sort(&mut self) {
-        let score = |standing: &Standing| {
+        let informed = |standing: Standing<'a>| {
             let mut signals = self.clues.signals(standing.units[0]);
             standing.inform(&mut signals);
-            signals.score()
+            (standing, signals)
         };
-        let mut scored: Vec<_> = self.standings.drain(..).map(|it| (score(&it), it)).collect();
+        let mut all: Vec<_> = self.standings.drain(..).map(informed).collect();
+        share_cures(self.subject, all.iter_mut().map(|(it, signals)| (Some(it.units[0]), signals)));
+        let mut scored: Vec<_> =
+            all.into_iter().map(|(it, signals)| (signals.score(), it)).collect();
         scored.sort_by(|a, b| b.0.total_cmp(&a.0));
         self.standings.extend(scored.into_iter().map(|(_, standing)| standing));
     }
@@ -103,8 +102,8 @@ impl<'a, 'b> Singles<'a, 'b> {
         &self.goals[..self.goals.len().min(tuning::SCREENING_GOALS)]
     }
 
-    /// Looks for cures in the machine alone, and for what they do to the passing tests. A line that
-    /// only some failing tests run is probed too, because they may fail for different reasons.
+    /// Looks for cures in the machine alone. A line that only some failing tests run is probed too,
+    /// because they may fail for different reasons.
     pub fn probe(&mut self) {
         let (subject, goals) = (self.subject, self.screening_goals());
         if !subject.uses(Reduction::Probing) {
@@ -117,11 +116,7 @@ impl<'a, 'b> Singles<'a, 'b> {
                 for (index, goal) in goals.iter().enumerate() {
                     if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
                         let work = runs * (goal.length().min(window) + price::RUN);
-                        standing.try_values(
-                            goals,
-                            index,
-                            work,
-                        );
+                        standing.try_values(goals, index, work);
                         if !standing.has_cured(index) {
                             break;
                         }
@@ -129,14 +124,6 @@ impl<'a, 'b> Singles<'a, 'b> {
                 }
             });
         }
-        let passing = bugassist_trial::spread(subject.passing().collect());
-        let is_cure = |standing: &Standing| standing.cured() > 0;
-        self.each("trying cures on passing tests", tuning::HARM, is_cure, |standing, _| {
-            let components = &standing.units[0].components;
-            let covering =
-                passing.iter().copied().filter(|test| components.iter().any(|&id| test.covers(id)));
-            standing.measure_harm(&covering.take(tuning::HARM_SAMPLE).collect::<Vec<_>>());
-        });
     }
 
     /// What an edit computes on its line is a witness for that line, and the one most worth showing.
@@ -171,7 +158,7 @@ impl<'a, 'b> Singles<'a, 'b> {
     /// is still open one harder try.
     pub fn prove(&mut self, proof: Proof) {
         let (subject, goals, first) = (self.subject, self.goals, self.screening_goals());
-        let (least, most) = tuning::QUESTION.into_inner();
+        let (least, most) = (proof.question, tuning::QUESTION);
         let is_open = |standing: &Standing| standing.is_open();
         self.each("ruling lines out", proof.screening, is_open, |standing, count| {
             let work = (proof.screening / 2 / count / first.len() as u64).clamp(least, most);

@@ -2,7 +2,7 @@
 
 use bugassist_diagnose::query::{Answer, Goal, Inquiry};
 use bugassist_diagnose::units::Unit;
-use bugassist_project::{Subject, Test};
+use bugassist_project::Subject;
 use bugassist_rank::Signals;
 use bugassist_vm::witness::Witness;
 
@@ -18,7 +18,6 @@ pub(crate) struct Standing<'a> {
     pub refutation: Option<(usize, bool)>,
     /// For the earliest goal that it cures.
     pub witness: Option<(usize, Witness)>,
-    harm: Option<f64>,
 }
 
 impl<'a> Standing<'a> {
@@ -29,7 +28,6 @@ impl<'a> Standing<'a> {
             cures: vec![None; goal_count],
             refutation: None,
             witness: None,
-            harm: None,
         }
     }
 
@@ -88,10 +86,6 @@ impl<'a> Standing<'a> {
         self.take(goals, goal, answer);
     }
 
-    pub fn measure_harm(&mut self, passing: &[&Test]) {
-        self.harm = self.inquiry.harm(passing);
-    }
-
     /// Adds what is known of its cures.
     pub fn inform(&self, signals: &mut Signals) {
         let first = &self.cures[..self.cures.len().min(tuning::SCREENING_GOALS)];
@@ -99,7 +93,7 @@ impl<'a> Standing<'a> {
             first.iter().filter(|&&it| it == Some(true)).count() as f64 / first.len() as f64;
         signals.is_refuted = self.refutation.is_some();
         signals.partners = self.units.len() - 1;
-        (signals.is_uniform, signals.harm) = (self.inquiry.is_uniform(), self.harm);
+        signals.is_uniform = self.inquiry.is_uniform();
     }
 
     fn take(&mut self, goals: &[Goal], goal: usize, answer: Answer) {

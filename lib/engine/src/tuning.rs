@@ -12,9 +12,12 @@ pub const SCREENING_GOALS: usize = 3;
 
 /// Watching values in the tests. The passing tests that are most like the failing ones come first,
 /// so more would change little.
-pub const SURVEY: u64 = 120 * UNIT;
+pub const SURVEY: u64 = 60 * UNIT;
 /// More failing tests than this have the same values in common.
 pub const SURVEYED_FAILURES: usize = 12;
+
+/// The end of a failing run that is followed instruction by instruction. Each costs about 20 bytes.
+pub const SLICED_STEPS: u64 = 12_000_000;
 
 pub struct Probing {
     pub allowance: u64,
@@ -28,18 +31,16 @@ pub const PROBING: [Probing; 2] = [
     Probing { allowance: 90 * UNIT, runs: 6, window: UNIT / 32 },
     Probing { allowance: 50 * UNIT, runs: 40, window: UNIT / 8 },
 ];
-/// Trying a cure on passing tests, and on how many. It only has to tell few from most.
-pub const HARM: u64 = 30 * UNIT;
-pub const HARM_SAMPLE: usize = 6;
 
 /// For ranking: a repair at every place that has one as simple as the simplest.
 pub const EDITS_TO_RANK: Plan = Plan {
-    work: 1_000 * UNIT,
+    work: 240 * UNIT,
     places: 200,
     versions: 6,
     width: 2,
     repairs: 6,
     slack: 8,
+    lookahead: 16,
     wants_alternatives: false,
     only_off_by_one: false,
 };
@@ -51,6 +52,7 @@ pub const EDITS_TO_REPAIR: Plan = Plan {
     width: 4,
     repairs: 1,
     slack: 0,
+    lookahead: usize::MAX,
     ..EDITS_TO_RANK
 };
 /// Alternatives may be much dearer than the simplest repair, as the user has asked to see them.
@@ -66,18 +68,21 @@ pub struct Proof {
     pub replaying: u64,
     /// One harder try at what is still open.
     pub retrying: u64,
+    /// The least that one question gets. With much less the solver cannot follow a run.
+    pub question: u64,
 }
 
 /// With few tests, edits and coverage say little, and the proof is most of the answer.
 pub const FULL_PROOF: Proof =
-    Proof { screening: 800 * UNIT, replaying: 500 * UNIT, retrying: 500 * UNIT };
+    Proof { screening: 800 * UNIT, replaying: 500 * UNIT, retrying: 500 * UNIT, question: UNIT };
 /// With a suite, the order hardly depends on it.
 pub const SUITE_PROOF: Proof =
-    Proof { screening: 100 * UNIT, replaying: 60 * UNIT, retrying: 30 * UNIT };
+    Proof { screening: 50 * UNIT, replaying: 30 * UNIT, retrying: 20 * UNIT, question: UNIT / 2 };
 /// A repair passes a whole suite, or an editor is waiting: only what is cheap to settle is settled.
-pub const BRIEF_PROOF: Proof = Proof { screening: 25 * UNIT, replaying: 25 * UNIT, retrying: 0 };
-/// One question to the solver. Below the first it cannot follow a run; past the last it seldom ends.
-pub const QUESTION: std::ops::RangeInclusive<u64> = UNIT..=4 * UNIT;
+pub const BRIEF_PROOF: Proof =
+    Proof { screening: 8 * UNIT, replaying: 8 * UNIT, retrying: 0, question: UNIT / 4 };
+/// One question to the solver. Past this it seldom ends.
+pub const QUESTION: u64 = 4 * UNIT;
 pub const HARD_QUESTION: u64 = 30 * UNIT;
 
 /// What the formula in which all lines have selectors may cost.

@@ -120,7 +120,7 @@ impl Test {
         let transfer = 200 * bytes as u64;
         let limit = match (self.outcome.passed(), self.is_runaway()) {
             (true, _) => 4 * steps + 5_000,
-            (false, false) => (8 * steps).max(2 * longest.min(100 * steps)).max(transfer) + 20_000,
+            (false, false) => (8 * steps).max(2 * longest.min(16 * steps)).max(transfer) + 20_000,
             (false, true) if steps_while_right < steps => {
                 (8 * steps_while_right).max(4 * longest).max(transfer) + 50_000
             }

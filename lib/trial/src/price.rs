@@ -4,7 +4,7 @@
 use bugassist_c::tree::Body;
 use bugassist_ir::Executable;
 
-/// About ten milliseconds. Allowances are written in these.
+/// About twenty milliseconds of one core. Allowances are written in these.
 pub const UNIT: u64 = 8_000_000;
 /// Starting a run, and judging it.
 pub const RUN: u64 = 2_000;

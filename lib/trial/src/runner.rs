@@ -45,6 +45,8 @@ impl<'a> Runner<'a> {
             machine.output().clone_into(&mut self.output);
             outcome
         });
+        let unshared = test.case.part.as_ref().filter(|part| !part.run.fits(executable));
+        self.meter.spend(unshared.and_then(|part| part.start).map_or(0, |start| start.steps));
         self.meter.spend(price::RUN + outcome.steps.saturating_sub(start.map_or(0, |at| at.steps)));
         outcome
     }

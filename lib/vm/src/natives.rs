@@ -88,8 +88,12 @@ impl Run<'_> {
         if !self.machine.memory.has_room(size, self.executable.settings.limits.memory) {
             return Err(self.limit(FaultKind::MemoryLimit));
         }
-        // The system maps fresh pages for so large a block each time, which is far slower.
-        self.steps += if size > 32 << 20 { size / 4 } else { size / Self::BYTES_PER_STEP };
+        // Past this much memory the system maps fresh pages, which is far slower.
+        let is_fresh = !self.machine.memory.has_room(size, 16 << 20);
+        self.steps += if is_fresh { size / 4 } else { size / Self::BYTES_PER_STEP };
+        if is_fresh && self.steps > self.mode.max_steps {
+            return Err(self.limit(FaultKind::StepLimit));
+        }
         Ok(self.machine.memory.allocate(size as u32, owner, is_zeroed))
     }
 

@@ -406,7 +406,7 @@ pub fn find(subject: &Subject, case: &Case, number: u32, mode: Mode) -> Option<(
     executable.replace_body(&mut image, function, &body);
     // The function may already be running where the case starts.
     let part = case.part.as_mut()?;
-    part.run = part.run.with_image(image.clone());
+    part.run = part.run.on(executable, image.clone());
     let values = vec![None; prober.types.len()];
     let mut seen = Seen {
         prober: &prober,

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 use bugassist_ir::component::{ComponentId, Freedom, Role, Site, SiteId};
 use bugassist_ir::shape::Shape;
 use bugassist_ir::{Executable, Image, pointer};
-use bugassist_project::{Subject, Test};
+use bugassist_project::Subject;
 use bugassist_trial::{Meter, Recording, Runner, price};
 use bugassist_vm::outcome::{FaultKind, Outcome};
 use bugassist_vm::witness::Witness;
@@ -148,7 +148,6 @@ struct Attempt {
 }
 
 pub(crate) struct Prober<'a> {
-    subject: &'a Subject,
     executable: &'a Executable,
     components: Vec<ComponentId>,
     /// In the order of their sites.
@@ -175,7 +174,6 @@ impl<'a> Prober<'a> {
         };
         let slots = whens.into_iter().map(|(site, whens)| Slot { site, whens }).collect();
         Prober {
-            subject,
             executable,
             components,
             slots,
@@ -264,20 +262,5 @@ impl<'a> Prober<'a> {
         Some(self.run(goal, recipe, false))
             .filter(|attempt| attempt.outcome.passed())
             .map(|attempt| self.witness(attempt))
-    }
-
-    /// The share of `passing` that fails if what `recipe` does first is done at every execution.
-    pub fn harm(&mut self, recipe: &Recipe, passing: &[&Test]) -> Option<f64> {
-        let everywhere = recipe.everywhere.or_else(|| {
-            let (&(site, number), &bits) = recipe.points.first_key_value()?;
-            let is_flag = self.executable.site(site).shape(number) == Shape::Flag;
-            Some((site, if is_flag { Nudge::Set(bits) } else { Nudge::Add(1) }))
-        });
-        let recipe = Recipe { everywhere: Some(everywhere?), ..Recipe::default() };
-        let subject = self.subject;
-        let breaks =
-            |test: &&&Test| !self.run(&Goal::new(subject, test), &recipe, false).outcome.passed();
-        let broken = passing.iter().filter(breaks).count();
-        (!passing.is_empty()).then(|| broken as f64 / passing.len() as f64)
     }
 }

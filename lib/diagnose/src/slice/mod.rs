@@ -12,29 +12,20 @@ use bugassist_project::Subject;
 use bugassist_trial::{Meter, Runner};
 use bugassist_vm::Mode;
 
-use self::trace::{GIVEN, NO_COMPONENT, Node, NodeId, Tracer};
+use self::trace::{GIVEN, Node, NodeId, Tracer};
 use crate::query::Goal;
 
-/// How closely a failure depends on a statement, by its nearest execution.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Dependence {
-    /// The statements on the way to the failure, where a value is cheaper than an address or a decision.
-    pub distance: u32,
-    /// The failure starts with 1, and each value hands its share on to what it was made from.
-    pub share: f32,
-}
+/// The parts in which a value hands its share back. A wrong value is far more often computed wrongly
+/// than fetched from the wrong place or for the wrong reason.
+const BY_VALUE: f32 = 1.0;
+const BY_ADDRESS: f32 = 0.25;
+const BY_DECISION: f32 = 0.4;
 
-const NONE: Dependence = Dependence { distance: u32::MAX, share: 0.0 };
-
-/// What a step back adds to the distance, and its part of the share. A wrong value is far more often
-/// computed wrongly than fetched from the wrong place or for the wrong reason.
-const BY_VALUE: (u32, f32) = (1, 1.0);
-const BY_ADDRESS: (u32, f32) = (2, 0.25);
-const BY_DECISION: (u32, f32) = (2, 0.4);
-
+/// The failure starts with a share of 1, and each value hands its own on to what it was made from.
 #[derive(Default)]
 pub struct Slice {
-    by_component: Vec<Dependence>,
+    /// The greatest share of any one execution. It is 0 only outside the slice.
+    by_component: Vec<f32>,
 }
 
 impl Slice {
@@ -59,53 +50,43 @@ impl Slice {
         Slice { by_component: walk_back(&tracer.nodes, end, executable.components.len()) }
     }
 
-    pub fn dependence(&self, components: &[ComponentId]) -> Option<Dependence> {
+    /// `None` if the failure depends on none of `components`.
+    pub fn share(&self, components: &[ComponentId]) -> Option<f32> {
         let each = components.iter().filter_map(|id| self.by_component.get(id.0 as usize));
-        Some(each.fold(NONE, |a, &b| a.or(b))).filter(|&it| it != NONE)
-    }
-}
-
-impl Dependence {
-    pub fn or(self, other: Dependence) -> Dependence {
-        Dependence {
-            distance: self.distance.min(other.distance),
-            share: self.share.max(other.share),
-        }
+        each.copied().reduce(f32::max).filter(|&share| share > 0.0)
     }
 }
 
 /// A node comes after all that it was made from, so one pass from `end` settles each.
-fn walk_back(nodes: &[Node], end: NodeId, component_count: usize) -> Vec<Dependence> {
-    let (mut by_node, mut found) = (vec![NONE; end as usize + 1], vec![NONE; component_count]);
-    by_node[end as usize] = Dependence { distance: 0, share: 1.0 };
+fn walk_back(nodes: &[Node], end: NodeId, component_count: usize) -> Vec<f32> {
+    /// Keeps the far end of a long chain in the slice, and out of the slow subnormal numbers.
+    const LEAST: f32 = 1e-20;
+    let (mut by_node, mut found) = (vec![0.0; end as usize + 1], vec![0.0_f32; component_count]);
+    by_node[end as usize] = 1.0;
     for at in (1..=end as usize).rev() {
         let (node, own) = (nodes[at], by_node[at]);
-        if own.distance == NONE.distance {
+        if own == 0.0 {
             continue;
         }
         if let Some(known) = found.get_mut(node.component as usize) {
-            *known = known.or(own);
+            *known = known.max(own);
         }
         let (other, is_address) = node.other();
-        let is_inner = |id: NodeId| nodes[id as usize].component == node.component;
+        // Within one statement a decision is handed on once, by the first node that it guards.
+        let has_guard = |id: NodeId| {
+            let part = nodes[id as usize];
+            (part.component, part.guard) == (node.component, node.guard)
+        };
+        let guard = if has_guard(node.value) || has_guard(other) { GIVEN } else { node.guard };
         let parents = [
             (node.value, BY_VALUE),
             (other, if is_address { BY_ADDRESS } else { BY_VALUE }),
-            (node.guard, BY_DECISION),
+            (guard, BY_DECISION),
         ];
-        // Within one statement a decision is handed on once, by the first node that it guards.
-        let is_new = |&(id, way): &(NodeId, (u32, f32))| {
-            let has_inherited = |it: NodeId| is_inner(it) && nodes[it as usize].guard == id;
-            id != GIVEN
-                && (way != BY_DECISION || !(has_inherited(node.value) || has_inherited(other)))
-        };
-        let parents = parents.into_iter().filter(is_new);
-        let total: f32 = parents.clone().map(|(_, (_, part))| part).sum();
-        for (id, (length, part)) in parents {
-            let is_free = is_inner(id) || nodes[id as usize].component == NO_COMPONENT;
-            let parent = &mut by_node[id as usize];
-            parent.distance = parent.distance.min(own.distance + if is_free { 0 } else { length });
-            parent.share += own.share * part / total;
+        let parents = parents.into_iter().filter(|&(id, _)| id != GIVEN);
+        let total: f32 = parents.clone().map(|(_, part)| part).sum();
+        for (id, part) in parents {
+            by_node[id as usize] += (own * part / total).max(LEAST);
         }
     }
     found

@@ -62,7 +62,7 @@ pub struct WholeRun {
     /// No failing case was left out, so a patch must pass the whole run.
     is_all: bool,
     /// What the original program took, and whether it came to its end.
-    steps: u64,
+    pub steps: u64,
     has_ended: bool,
 }
 

@@ -16,6 +16,9 @@ const KEPT_BYTES: u64 = 96 << 20;
 /// What a snapshot takes besides those.
 const OVERHEAD_BYTES: u64 = 4 << 10;
 
+/// What an edit may add to the way to a start, however short that was.
+const SLACK_STEPS: u64 = 1_000_000;
+
 pub struct TestRun {
     /// That of the executable which the snapshots fit.
     identity: u64,
@@ -52,15 +55,8 @@ impl TestRun {
     }
 
     /// The same run, with snapshots of its own in which the running functions have the code of `image`.
-    pub fn with_image(&self, image: Image) -> Arc<TestRun> {
-        let (doubted, failed) = (self.doubted.clone(), self.failed.clone());
-        Arc::new(TestRun {
-            identity: self.identity,
-            image,
-            doubted,
-            failed,
-            kept: Mutex::default(),
-        })
+    pub fn on(&self, executable: &Executable, image: Image) -> Arc<TestRun> {
+        TestRun::new(executable, image, self.doubted.clone(), self.failed.clone())
     }
 
     pub fn doubted(&self) -> &[u32] {
@@ -78,6 +74,11 @@ impl TestRun {
     /// Whether the original run fails this check.
     pub fn fails(&self, check: Key) -> bool {
         self.failed.contains(&check)
+    }
+
+    /// Whether a part of it can start at a snapshot in `executable`.
+    pub fn fits(&self, executable: &Executable) -> bool {
+        self.identity == executable.identity
     }
 
     /// The latest snapshot that is no later than `steps`.
@@ -127,7 +128,7 @@ impl Machine {
     /// The state at the start of `case`, if it is a later part of a run of this very executable.
     /// A run that resumes there counts its steps and its output from that start.
     pub fn start_of(&mut self, executable: &Executable, case: &Case) -> Option<Snapshot> {
-        let part = case.part.as_ref().filter(|part| part.run.identity == executable.identity)?;
+        let part = case.part.as_ref().filter(|part| part.run.fits(executable))?;
         let (Start { key, steps }, run) = (part.start?, &part.run);
         let earlier = match run.nearest(steps) {
             Some((found, snapshot)) if found == steps => return Some(snapshot),
@@ -135,9 +136,10 @@ impl Machine {
         };
         let whole = Part { run: run.clone(), start: None, goal: Goal::Whole };
         let whole = Case { part: Some(whole), stdout: None, ..case.clone() };
-        // A stored start may be one that the run never comes to.
-        let (mode, mut taker) =
-            (Mode::trial(executable.settings.limits.steps), Taker { key, taken: None });
+        // A stored start, or one of an edited program, may be one that the run never comes to.
+        let limit = steps.saturating_mul(8).saturating_add(SLACK_STEPS);
+        let mode = Mode::trial(limit.min(executable.settings.limits.steps));
+        let mut taker = Taker { key, taken: None };
         match earlier {
             Some((_, from)) => self.resume(&from, executable, &run.image, &whole, mode, &mut taker),
             None => self.run(executable, &run.image, &whole, mode, &mut taker),
