@@ -69,6 +69,7 @@ pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         config.enter_project(arguments.output.output.iter_mut().chain(&mut arguments.emit_test))?;
     }
     let Arguments { output, run_only, rank, .. } = &arguments;
+    config.cuts_long_runs = !run_only && config.test.is_empty();
     let settings = Settings {
         solver: arguments.solver.parse()?,
         rank: *rank,

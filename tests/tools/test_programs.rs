@@ -176,6 +176,41 @@ fn many_executions_of_one_check_are_merged() {
 }
 
 #[test]
+fn a_long_program_that_has_failed_is_not_run_to_its_end() {
+    let scratch = scratch();
+    let endless = "for (int i = 0;; i++) { for (int j = 0; j < 9999999; j++) i ^= j; TRY(clamp(5, 0, 9) == 5); }";
+    let failing = "TRY(clamp(12, 0, 9) == 9);";
+    scratch.write(
+        "counting.c",
+        scratch.read("counting.c").replace(failing, &format!("{failing} {endless}")),
+    );
+    let found = report(&scratch, "counting.c span.c -DFAULT --timeout 600");
+    assert_eq!((&found["tests"]["failed"], &found["complete"]), (&json!(1), &json!(false)));
+    assert!(
+        found["notes"].to_string().contains("the program is long, and has failed"),
+        "{found:#}"
+    );
+    assert!(found["suspects"].as_array().unwrap().iter().any(|it| it["line"] == FAULTY_LINE));
+}
+
+#[test]
+fn a_check_that_notes_its_line_has_not_failed_by_that() {
+    let scratch = scratch();
+    let source = "#include \"span.h\"
+static int failed_line, failures;
+#define SAME(a, b) do { failed_line = __LINE__; if ((a) != (b)) failures++; } while (0)
+int main(void) {
+    for (int i = 3; i < 6; i++)
+        if (i % 2) {
+            SAME(clamp(i, 0, 9), i);
+        }
+    return failures;
+}";
+    let found = report(scratch.write("noting.c", source), "noting.c span.c --run-only");
+    assert_eq!(found["tests"], json!({"passed": 2, "failed": 0}));
+}
+
+#[test]
 fn trust_and_blame_take_folders_and_globs() {
     let scratch = scratch();
     scratch.write("lib/span.c", scratch.read("span.c"));

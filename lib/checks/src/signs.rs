@@ -351,7 +351,8 @@ self.read(arm, &mut own, follows_jumps);
                 let is_step = matches!(form, AssignForm::Prefix | AssignForm::Postfix)
                     || bugassist_c::typing::right_operand(value).and_then(constant).is_some();
                 let set = constant(value).map(|value| value != 0);
-                match tally.filter(|_| target.ty.is_integer()) {
+                // `failed_line = __LINE__` is also how a check that passes says where it is.
+                match tally.filter(|_| target.ty.is_integer() && !self.is_line(value)) {
                     Some(Tally::Failures) => signs.counts |= is_step || set == Some(true),
                     Some(Tally::Errors | Tally::Status) => {
                         signs.flags |= is_step || set == Some(true)

@@ -237,8 +237,8 @@ fn whole_tests(subject: &Subject) -> Vec<Test> {
         test.outcome.fault = None;
         Some(test)
     };
-    // With --test, the cases that were left out may go on failing.
-    let wholes = subject.whole_runs().iter().filter(|_| subject.config.test.is_empty());
+    // Cases that were left out may go on failing.
+    let wholes = subject.whole_runs().iter().filter(|whole| whole.is_all);
     wholes.filter_map(as_test).collect()
 }
 

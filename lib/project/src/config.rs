@@ -81,6 +81,8 @@ pub struct Config {
     pub is_command_line: bool,
     /// A configuration file has been filled in.
     pub has_file: bool,
+    /// A long test program that has failed need not run to its end: a failure is to be explained.
+    pub cuts_long_runs: bool,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

@@ -222,7 +222,7 @@ macro_rules! convert {
     ($($field:ident)*) => {
         impl From<Arguments> for Config {
             fn from(arguments: Arguments) -> Config {
-                Config { $($field: arguments.$field),* }
+                Config { $($field: arguments.$field,)* cuts_long_runs: false }
             }
         }
 

@@ -151,7 +151,7 @@ fn notes(
     let unfinished: Vec<&String> =
         others.iter().filter(|(_, it)| !it.is_settled).map(|it| &it.0).collect();
     if !unfinished.is_empty() {
-        notes.push(format!("not all tests of {} were run in time (--timeout)", few(unfinished)));
+        notes.push(format!("not all cases of {} were run", few(unfinished)));
     }
     notes
 }

@@ -25,6 +25,8 @@ const PASSING_CASES: usize = 10_000;
 const FAILURES_OF_A_CHECK: u32 = 50;
 /// For so many executions the case is remembered.
 const MAX_OWNERS: usize = 2_000_000;
+/// Where long runs are cut, the cases of so many steps after the first failure are evidence enough.
+const STEPS_AFTER_FAILURE: u64 = 300_000_000;
 
 struct Recorded {
     name: (Site, u32),
@@ -59,6 +61,10 @@ struct Recorder<'a> {
     last_height: usize,
     /// The epoch of the last failure that would have ended the program.
     last_fatal: Option<u32>,
+    /// How many steps the run may go on after a sure failure, and the step at which it then ends.
+    patience: u64,
+    last_step: u64,
+    is_done: bool,
 }
 
 impl Recorder<'_> {
@@ -183,6 +189,19 @@ impl Watch for Recorder<'_> {
             self.owners.insert(decision.key, case);
         }
         self.timeline.end_case();
+        let is_sure = match decision.verdict {
+            Verdict::Passed => false,
+            Verdict::Failed(number) => self.program.mark(number).certainty >= Certainty::Sure,
+            Verdict::Crashed(_) => true,
+        };
+        if is_sure {
+            self.last_step = self.last_step.min(run.steps().saturating_add(self.patience));
+        }
+        self.is_done = run.steps() > self.last_step;
+    }
+
+    fn is_done(&self) -> bool {
+        self.is_done
     }
 }
 
@@ -203,6 +222,9 @@ fn record<'a>(
         last_failure: None,
         last_height: 0,
         last_fatal: None,
+        patience: if subject.config.cuts_long_runs { STEPS_AFTER_FAILURE } else { u64::MAX },
+        last_step: u64::MAX,
+        is_done: false,
     };
     let executable = &subject.executable;
     let outcome = Machine::default().run(

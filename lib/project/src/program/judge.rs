@@ -141,7 +141,8 @@ impl Watch for Judge<'_> {
     }
 
     fn is_done(&self) -> bool {
-        self.stops_early && self.has_new_failure
+        let is_through = self.whole.is_cut && self.has_ended.last() == Some(&true);
+        (self.stops_early && self.has_new_failure) || is_through
     }
 }
 
@@ -172,7 +173,7 @@ impl Subject {
         let most = self.executable.settings.limits.steps;
         let longest = self.failing().map(|test| test.step_limit).max().unwrap_or(0);
         // A run that a failure cut short does not show how long a whole one is.
-        let steps = if whole.has_ended { 4 * whole.steps } else { most / 4 };
+        let steps = if whole.has_ended || whole.is_cut { 4 * whole.steps } else { most / 4 };
         (steps + longest + 1_000_000).min(most)
     }
 

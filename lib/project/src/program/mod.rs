@@ -59,11 +59,13 @@ pub struct WholeRun {
     given: Case,
     /// The part that each check, crash or end of a stretch of output belongs to, counted from its first.
     owners: FxHashMap<Key, u32>,
-    /// No failing case was left out, so a patch must pass the whole run.
-    is_all: bool,
+    /// No failing case was left out and the run was not cut, so a patch must pass the whole run.
+    pub is_all: bool,
     /// What the original program took, and whether it came to its end.
     pub steps: u64,
     has_ended: bool,
+    /// It was stopped after its last case, so a variant's run need go no further.
+    is_cut: bool,
 }
 
 /// The cases that one way of splitting a run has found.
@@ -300,9 +302,16 @@ impl Subject {
             is_all &= found.keep(|test| !is_unsupported(test));
         }
         let Found { tests, run, owners, outcome } = found;
-        if outcome.kind() == Some(FaultKind::Interrupted) {
-            self.notes.push(format!("the later cases were not run: {}", self.budget.reason()));
-            self.is_settled = false;
+        let is_cut = outcome.kind() == Some(FaultKind::Interrupted);
+        if is_cut {
+            let reason = match self.budget.is_over() {
+                true => self.budget.reason(),
+                false => {
+                    "the program is long, and has failed (--run-only and ba-repair run all)".into()
+                }
+            };
+            self.notes.push(format!("the later cases were not run: {reason}"));
+            (self.is_settled, is_all) = (false, false);
         }
         let first = self.tests.len();
         self.tests.extend(tests);
@@ -314,6 +323,7 @@ impl Subject {
             is_all,
             steps: outcome.steps,
             has_ended: outcome.exit.is_some(),
+            is_cut,
         });
     }
 
