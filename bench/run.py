@@ -22,7 +22,9 @@ from modes import (
     repair,
     since,
     single,
+    size,
     speed,
+    stopping,
     suite,
 )
 
@@ -44,7 +46,9 @@ ON_CORPUS: dict[str, tuple[Mode, str]] = {
 STANDALONE: dict[str, tuple[Mode, str]] = {
     "csmith": (csmith.run, "random programs against the system's compiler"),
     "growth": (growth.run, "cost against the length of a run and the size of a suite"),
+    "size": (size.run, "cost against the size of the program"),
     "speed": (speed.run, "a checked run against the compiled program"),
+    "stopping": (stopping.run, "how long each tool goes on after --timeout and Ctrl-C"),
 }
 
 

@@ -21,6 +21,7 @@ mod macros;
 mod manuals;
 mod model_checking;
 mod pipeline;
+mod ranking;
 mod released;
 mod released_files;
 mod repair;

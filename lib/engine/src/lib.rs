@@ -12,6 +12,8 @@ mod schedule;
 mod several;
 mod single;
 mod standing;
+#[cfg(test)]
+mod tests;
 mod tuning;
 
 pub use dossier::Rank;
