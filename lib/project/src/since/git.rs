@@ -6,6 +6,7 @@ use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 
+use bugassist_cli::git;
 use similar::TextDiff;
 
 /// The share of its lines that a file keeps through a rename, as git takes it.
@@ -19,26 +20,11 @@ pub(super) struct Revision {
     submodules: Vec<PathBuf>,
 }
 
-/// What git prints. The error is what it says if it fails.
-fn git(folder: &Path, arguments: &[&OsStr]) -> Result<Vec<u8>, String> {
-    let options = ["-c", "core.fsmonitor=false", "-c", "protocol.allow=never"].map(OsStr::new);
-    let command = duct::cmd("git", options.iter().chain(arguments)).dir(folder).stdin_null();
-    let ended = command.stdout_capture().stderr_capture().unchecked().run();
-    let ended = ended.map_err(|error| format!("cannot run git: {error}"))?;
-    let said = String::from_utf8_lossy(&ended.stderr);
-    let said = said.lines().next().unwrap_or_default().trim_start_matches("fatal: ").to_owned();
-    ended.status.success().then_some(ended.stdout).ok_or(said)
-}
-
-fn words<'a>(words: &[&'a str]) -> Vec<&'a OsStr> {
-    words.iter().map(|word| OsStr::new(*word)).collect()
-}
-
 impl Revision {
     /// In the repository of the working folder if that holds one of `files`, or else in that of the first.
     pub fn open(name: &str, files: &[PathBuf]) -> Result<Revision, String> {
         let top = |folder: &Path| {
-            let printed = git(folder, &words(&["rev-parse", "--show-toplevel"]))?;
+            let printed = git(folder, ["rev-parse", "--show-toplevel"], b"")?;
             Ok::<_, String>(PathBuf::from(OsStr::from_bytes(printed.trim_ascii_end())))
         };
         let root = match top(Path::new(".")) {
@@ -46,14 +32,14 @@ impl Revision {
             _ => top(files.first().and_then(|file| file.parent()).unwrap_or(Path::new(".")))?,
         };
         let object =
-            git(&root, &words(&["rev-parse", "--verify", "--quiet", "--end-of-options", name]));
+            git(&root, ["rev-parse", "--verify", "--quiet", "--end-of-options", name], b"");
         let object =
             object.map_err(|_| "git knows no such revision here; a shallow clone may lack it")?;
         let object = String::from_utf8_lossy(&object);
         if object.split_whitespace().count() != 1 || object.starts_with('^') {
             return Err("name one revision, not a range".to_owned());
         }
-        let listing = git(&root, &words(&["ls-tree", "-r", "-z", "--full-tree", object.trim()]))?;
+        let listing = git(&root, ["ls-tree", "-r", "-z", "--full-tree", object.trim()], b"")?;
         let mut revision = Revision { root, files: BTreeMap::new(), submodules: Vec::new() };
         for entry in listing.split(|&byte| byte == 0) {
             let Some(tab) = entry.iter().position(|&byte| byte == b'\t') else { continue };
@@ -70,7 +56,7 @@ impl Revision {
     }
 
     fn text(&self, object: &str) -> Result<String, String> {
-        git(&self.root, &words(&["cat-file", "blob", object]))
+        git(&self.root, ["cat-file", "blob", object], b"")
             .map(|bytes| bugassist_c::decode(&bytes).1)
     }
 
@@ -81,10 +67,9 @@ impl Revision {
         if let Some(object) = self.files.get(path) {
             return self.text(object).map(Some);
         }
-        let check =
-            [words(&["check-ignore", "--quiet", "--no-index", "--"]), vec![path.as_os_str()]];
+        let check = ["check-ignore", "--quiet", "--no-index", "--"].map(Path::new);
         if self.submodules.iter().any(|it| path.starts_with(it))
-            || git(&self.root, &check.concat()).is_ok()
+            || git(&self.root, check.into_iter().chain([path]), b"").is_ok()
         {
             return Ok(None);
         }
