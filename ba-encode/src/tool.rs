@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use bugassist_cbmc as cbmc;
 use bugassist_cli::{Failure, say, write_atomically};
-use bugassist_diagnose::encode::{instance, narrow, whole};
+use bugassist_diagnose::encode::instance;
 use bugassist_diagnose::query::failing_tests;
 use bugassist_diagnose::{stats, units};
 use bugassist_formats::map::LineMap;
@@ -181,20 +181,7 @@ fn encode(subject: &Subject, arguments: &Arguments) -> Result<(Wcnf, LineMap), F
     if let Some(shrunk) = &shrunk {
         say(TOOL, &bugassist_diagnose::report::shrinking_note(subject, failing[0], shrunk));
     }
-    let encoded = match whole::encode(subject, &tests, &units, subject.uses(Reduction::Narrowing)) {
-        Some(encoded) => encoded,
-        None if subject.uses(Reduction::Narrowing) && !subject.budget.is_over() => {
-            match narrow::encode(subject, &tests, &units) {
-                // The fault then takes several lines, which only the whole formula can find.
-                narrowed if narrowed.selectors.is_empty() => {
-                    whole::encode(subject, &tests, &units, false).unwrap_or(narrowed)
-                }
-                narrowed => narrowed,
-            }
-        }
-        None if subject.budget.is_over() => return Err(Failure::Limit(subject.budget.reason())),
-        None => return Err(instance::too_large(subject)),
-    };
+    let encoded = bugassist_engine::encode(subject, &tests, &units)?;
     if arguments.stats
         && let Some(first) = failing.first()
     {

@@ -25,7 +25,7 @@ pub struct Arguments {
     #[arg(long, value_name = "KIND")]
     pub(crate) only: Option<Only>,
 
-    /// List up to ten alternatives, simplest first
+    /// List up to ten alternatives, the likeliest first
     #[arg(long)]
     pub(crate) all: bool,
 

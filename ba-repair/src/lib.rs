@@ -14,6 +14,7 @@ use bugassist_project::{Config, Subject};
 pub use arguments::Arguments;
 
 const TOOL: &str = "ba-repair";
+const MAX_ALTERNATIVES: usize = 10;
 
 pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     catch_interrupts();
@@ -32,14 +33,16 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     }
     let places = report.map(|report| places::of_report(&subject, &report)).transpose()?;
     let only_off_by_one = matches!(arguments.only, Some(arguments::Only::OffByOne));
-    let findings =
-        repair(&subject, places, Wanted { alternatives: arguments.all, only_off_by_one });
-    if let (true, Some(best)) = (arguments.apply, findings.repairs.first()) {
-        apply::write(&subject, &best.patch)?;
+    let mut mended =
+        repair(&subject, places, Wanted { alternatives: arguments.all, only_off_by_one })?;
+    mended.notes.iter().for_each(|note| say(TOOL, note));
+    mended.pool.truncate(if arguments.all { MAX_ALTERNATIVES } else { 1 });
+    if let (true, Some(best)) = (arguments.apply, mended.pool.first()) {
+        apply::write(&subject, &best.repaired.patch)?;
     }
-    show::print(&subject, &findings.repairs, arguments.format)?;
-    if findings.repairs.is_empty() {
-        show::explain_failure(&subject, &findings);
+    show::print(&subject, &mended.pool, arguments.format)?;
+    if mended.pool.is_empty() {
+        show::explain_failure(&subject, &mended);
         return Ok(ExitCode::from(1));
     }
     Ok(ExitCode::SUCCESS)

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use bugassist_c::source::Span;
 use bugassist_cli::say;
-use bugassist_edits::{Findings, Repaired};
+use bugassist_engine::{Candidate, Mended};
 use bugassist_project::Subject;
 use serde_json::json;
 
@@ -13,12 +13,12 @@ use crate::arguments::Format;
 
 const JSON_VERSION: u32 = 1;
 
-pub fn print(subject: &Subject, repairs: &[Repaired], format: Format) -> io::Result<()> {
+pub fn print(subject: &Subject, repairs: &[Candidate], format: Format) -> io::Result<()> {
     let mut out = io::stdout().lock();
     if format == Format::Json {
-        let entry = |repair: &Repaired| {
+        let entry = |repair: &Candidate| {
             let mut entry = json!(repair.to_report(subject));
-            if let Some(bound) = &repair.bound {
+            if let Some(bound) = &repair.repaired.bound {
                 entry["bound"] = json!(bound);
             }
             entry
@@ -26,7 +26,8 @@ pub fn print(subject: &Subject, repairs: &[Repaired], format: Format) -> io::Res
         let repairs: Vec<_> = repairs.iter().map(entry).collect();
         return writeln!(out, "{:#}", json!({"version": JSON_VERSION, "repairs": repairs}));
     }
-    for (index, repair) in repairs.iter().enumerate() {
+    for (index, candidate) in repairs.iter().enumerate() {
+        let repair = &candidate.repaired;
         for (span, description) in repair.steps() {
             say(TOOL, &format!("{}: {description}", location(subject, span)));
         }
@@ -38,6 +39,9 @@ pub fn print(subject: &Subject, repairs: &[Repaired], format: Format) -> io::Res
                 None => format!("with this patch all {} tests pass", subject.tests.len()),
             },
         );
+        for (label, fact) in bugassist_report::repair_facts(&candidate.to_report(subject)) {
+            say(TOOL, &format!("{label}: {fact}"));
+        }
         if repairs.len() > 1 {
             writeln!(out, "# alternative {} of {}", index + 1, repairs.len())?;
         }
@@ -47,9 +51,12 @@ pub fn print(subject: &Subject, repairs: &[Repaired], format: Format) -> io::Res
     Ok(())
 }
 
-pub fn explain_failure(subject: &Subject, findings: &Findings) {
-    let cause =
-        if findings.is_complete { String::new() } else { format!(": {}", subject.budget.reason()) };
+pub fn explain_failure(subject: &Subject, findings: &Mended) {
+    let cause = if subject.budget.is_over() {
+        format!(": {}", subject.budget.reason())
+    } else {
+        String::new()
+    };
     say(TOOL, &format!("no repair found{cause}"));
     let kinds: Vec<_> =
         findings.tried.iter().map(|(kind, count)| format!("{} {count}", kind.name())).collect();
@@ -60,7 +67,7 @@ pub fn explain_failure(subject: &Subject, findings: &Findings) {
             false => format!("edits tried: {}", kinds.join(", ")),
         },
     );
-    if let Some(best) = findings.findings.iter().find(|finding| finding.fixed > 0) {
+    if let Some(best) = findings.partial.iter().find(|finding| finding.fixed > 0) {
         let harm = if best.broken > 0 {
             format!(", but breaks at least {}", best.broken)
         } else {

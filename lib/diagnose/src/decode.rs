@@ -10,7 +10,7 @@ use crate::{counted, report};
 use bugassist_cli::Failure;
 use bugassist_formats::answer::{Answer, End};
 use bugassist_formats::map::LineMap;
-use bugassist_formats::report::{Evidence, Place, Report, Suspect};
+use bugassist_formats::report::{Engine, Evidence, Place, Report, Suspect};
 use bugassist_ir::component::Role;
 use bugassist_logic::{Lit, Model};
 use bugassist_project::{Subject, Test};
@@ -167,6 +167,7 @@ fn suspects(
     let suspect = |(&index, unit): (&usize, &&Unit)| {
         let mut suspect =
             report::suspect(subject, unit, &set.units, explanation.as_ref(), evidence);
+        suspect.found_by = vec![Engine::Maxsat];
         let changes: Vec<_> =
             explanation.iter().flat_map(|all| all.changes_in(subject, unit)).collect();
         let is_symptom =

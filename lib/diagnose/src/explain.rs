@@ -32,6 +32,7 @@ pub struct Difference {
 #[derive(Clone, Debug, Default)]
 pub struct Explanation {
     pub changes: Vec<Difference>,
+    pub witness: Witness,
 }
 
 struct Narrator<'a> {
@@ -149,7 +150,7 @@ impl Explanation {
         };
         let (mut changes, gaps, output) = narrate(true);
         if gaps.is_empty() {
-            return Explanation { changes };
+            return Explanation { changes, witness };
         }
         let gaps: Vec<usize> = gaps.into_iter().map(|(start, _)| start).collect();
         let filled = test
@@ -185,7 +186,7 @@ impl Explanation {
                 rest = &rest[share..];
             }
         }
-        Explanation { changes }
+        Explanation { changes, witness }
     }
 
     pub fn changes_in<'a>(
@@ -205,6 +206,12 @@ impl Explanation {
         self.changes_in(subject, unit)
             .for_each(|change| by_site.entry(change.site).or_default().push(change));
         if by_site.is_empty() {
+            // A relaxed line is spared its run-time checks, and one that needs no change may need that.
+            let faults = subject.failing().filter_map(|test| test.outcome.fault.as_ref());
+            let mut checks = faults.filter(|it| !it.kind.name().starts_with("wrong-"));
+            if !checks.any(|it| it.stack.iter().any(|&(_, span)| unit.span.contains(span))) {
+                return Vec::new();
+            }
             return vec![Remark {
                 place: subject.place(unit.span),
                 message: "passes if the operation that fails here is left out".to_owned(),

@@ -7,7 +7,7 @@ use bugassist_project::{Subject, Test};
 use bugassist_vm::witness::{Replay, Witness};
 use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
-/// Steps for all replays together.
+/// Steps for all replays together: for dropping changes, and then as many for polishing the values.
 const WORK: u64 = 4_000_000;
 /// With more changes than this, nobody reads the values.
 const MAX_POLISHED: usize = 4;
@@ -112,6 +112,34 @@ impl Minimiser<'_> {
         }
     }
 
+    /// Many changes of one site are often one change, made every time: one more, or one less.
+    fn approach_all(&mut self) {
+        let is_number = |key: &Key| {
+            !matches!(
+                self.executable.site(key.0).shape(key.1),
+                Shape::Flag | Shape::Pointer { .. } | Shape::Float { .. }
+            )
+        };
+        let numbers: Vec<_> =
+            self.originals.iter().copied().filter(|(key, _)| is_number(key)).collect();
+        for step in [1, -1] {
+            let mut witness = self.best.clone();
+            for &(key, original) in &numbers {
+                let shape = self.executable.site(key.0).shape(key.1);
+                witness
+                    .choices
+                    .insert(key, shape.from_integer(shape.to_integer(original).wrapping_add(step)));
+            }
+            if self.adopt(witness) {
+                return;
+            }
+        }
+        // Only the first change of a site is shown.
+        if let Some(&(key, original)) = numbers.first() {
+            self.approach(key, original);
+        }
+    }
+
     fn approach(&mut self, key: Key, original: u64) {
         let (shape, Some(&chosen)) =
             (self.executable.site(key.0).shape(key.1), self.best.choices.get(&key))
@@ -189,11 +217,15 @@ pub(crate) fn minimise(subject: &Subject, test: &Test, witness: &Witness) -> Wit
     if minimiser.adopt(with_calls) || minimiser.adopt(witness.clone()) {
         minimiser.drop_choices();
         if minimiser.originals.len() <= MAX_POLISHED {
+            minimiser.work = 0;
             minimiser
                 .originals
                 .clone()
                 .into_iter()
                 .for_each(|(key, original)| minimiser.approach(key, original));
+        } else {
+            minimiser.work = 0;
+            minimiser.approach_all();
         }
     }
     minimiser.best

@@ -2,8 +2,12 @@
 //!
 //! Probes come first, then a formula in which all else is constant. A yes has been replayed.
 
+use std::collections::BTreeSet;
+use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
+use bugassist_formats::report::Engine;
 use bugassist_ir::component::{ComponentId, Freedom, Role, SiteId};
 use bugassist_ir::shape::Shape;
 use bugassist_logic::{Sat, Terms};
@@ -29,11 +33,19 @@ pub struct Goal<'a> {
     reach: OnceLock<Reach>,
     /// `None` for a goal that is asked about too seldom to be worth one.
     recording: Option<OnceLock<Recording>>,
+    internal_errors: AtomicUsize,
 }
 
 impl<'a> Goal<'a> {
     pub fn new(subject: &'a Subject, test: &'a Test) -> Goal<'a> {
-        Goal { subject, test, bounds: Default::default(), reach: OnceLock::new(), recording: None }
+        Goal {
+            subject,
+            test,
+            bounds: Default::default(),
+            reach: OnceLock::new(),
+            recording: None,
+            internal_errors: AtomicUsize::new(0),
+        }
     }
 
     /// One for each of `tests`. Probes of the first `recorded` start at checkpoints.
@@ -51,6 +63,25 @@ impl<'a> Goal<'a> {
                 .as_ref()?
                 .get_or_init(|| Recording::of(&self.subject.executable, self.test)),
         )
+    }
+
+    /// Runs one query, whose formula nothing else uses. An internal error costs only its answer.
+    pub fn guarded<T>(&self, query: impl FnOnce() -> Result<T, TooLarge>) -> Result<T, TooLarge> {
+        catch_unwind(AssertUnwindSafe(query)).unwrap_or_else(|_| {
+            self.internal_errors.fetch_add(1, Ordering::Relaxed);
+            Err(TooLarge)
+        })
+    }
+
+    /// For the report, if a query about one of `goals` has been lost.
+    pub fn note_on_errors(goals: &[Goal]) -> Option<String> {
+        let count: usize = goals.iter().map(|it| it.internal_errors.load(Ordering::Relaxed)).sum();
+        (count > 0).then(|| {
+            format!(
+                "{} ended in an internal error; please report it",
+                crate::counted(count, "formula")
+            )
+        })
     }
 
     /// The steps that a run takes to go wrong.
@@ -123,6 +154,8 @@ pub struct Inquiry<'a> {
     /// The address of each test on which probes found nothing, and the work that they had.
     in_vain: Vec<(usize, u64)>,
     solver_work: u64,
+    /// What has found a witness.
+    pub found_by: BTreeSet<Engine>,
 }
 
 impl<'a> Inquiry<'a> {
@@ -135,6 +168,7 @@ impl<'a> Inquiry<'a> {
             recipes: Vec::new(),
             in_vain: Vec::new(),
             solver_work: 0,
+            found_by: BTreeSet::new(),
         }
     }
 
@@ -153,6 +187,7 @@ impl<'a> Inquiry<'a> {
             }
             if self.prober.only_prints() {
                 let printed = self.prober.try_recipe(goal, &Recipe::default());
+                self.found_by.extend(printed.is_some().then_some(Engine::Probe));
                 return printed.map_or_else(is_certain, Answer::Passes);
             }
         }
@@ -182,6 +217,9 @@ impl<'a> Inquiry<'a> {
         // Merely following a run this long would take the executor many times the effort.
         if length > work / 4 {
             return Answer::Unknown;
+        }
+        if !self.subject.uses(Reduction::Solver) {
+            return self.probe(goal, work).map_or(Answer::Unknown, Answer::Passes);
         }
         match self.solve_within_bounds(goal, work) {
             Answer::Unknown => self
@@ -228,6 +266,7 @@ impl<'a> Inquiry<'a> {
         let (recipe, witness) =
             self.subject.uses(Reduction::Probing).then(|| self.prober.search(goal, work))??;
         self.in_vain.pop();
+        self.found_by.insert(Engine::Probe);
         self.keep(recipe);
         Some(witness)
     }
@@ -237,7 +276,8 @@ impl<'a> Inquiry<'a> {
         let levels = if self.subject.has_fixed_bound() { 1 } else { LEVELS };
         for level in 0..levels {
             let Some(left) = work.checked_sub(self.solver_work - start) else { break };
-            match self.solve(goal, level, Relaxed::free(self.subject, &self.units), left) {
+            let scope = Relaxed::free(self.subject, &self.units);
+            match goal.guarded(|| self.solve(goal, level, scope, left)) {
                 Ok(Solved::Passes(witness)) => return Answer::Passes(witness),
                 Ok(Solved::Fails { is_certain }) => return Answer::Fails { is_certain },
                 Ok(Solved::Cut) if level + 1 < levels => answer = Answer::Cut,
@@ -277,7 +317,9 @@ impl<'a> Inquiry<'a> {
             if self.solver_work - start > 3 * work {
                 break;
             }
-            if let Ok(Solved::Passes(witness)) = self.solve(goal, 0, scope, work / 2) {
+            if let Ok(Solved::Passes(witness)) =
+                goal.guarded(|| self.solve(goal, 0, scope, work / 2))
+            {
                 return Some(witness);
             }
         }
@@ -320,6 +362,7 @@ impl<'a> Inquiry<'a> {
                     });
                 if replays(subject, goal.test, &witness) {
                     self.remember(&witness);
+                    self.found_by.insert(Engine::Sat);
                     Solved::Passes(witness)
                 } else {
                     Solved::Unknown

@@ -105,6 +105,11 @@ impl Reach {
         self.of_unit(unit).map(|visits| visits.count).max().unwrap_or(0)
     }
 
+    /// The step of the unit's last visit.
+    pub fn last(&self, unit: &Unit) -> u64 {
+        self.of_unit(unit).map(|visits| visits.last).max().unwrap_or(0)
+    }
+
     /// How many calls are open at the unit's last visit.
     pub fn depth(&self, unit: &Unit) -> u32 {
         self.of_unit(unit).max_by_key(|visits| visits.last).map_or(0, |visits| visits.depth)

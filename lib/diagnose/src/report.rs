@@ -51,6 +51,8 @@ pub fn without_diagnoses(subject: &Subject, failing: &[&Test], with_steps: bool)
         notes: subject.notes.clone(),
         test_code: test_code(subject),
         cases: Vec::new(),
+        advice: None,
+        faults: Vec::new(),
     }
 }
 
@@ -100,6 +102,9 @@ pub fn suspect_at(subject: &Subject, span: Span, evidence: Evidence) -> Suspect 
         together_with: Vec::new(),
         related: expansion.into_iter().chain(related).collect(),
         repair: None,
+        confidence: None,
+        found_by: Vec::new(),
+        chain: Vec::new(),
     }
 }
 

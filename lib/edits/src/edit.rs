@@ -24,11 +24,16 @@ pub enum Kind {
     StrayStatement,
     MissingStatement,
     MissingGuard,
+    Move,
     Output,
     /// A format that does not fit its arguments or its input.
     Format,
     /// What the text was at the revision of `--since`.
     Undoing,
+    /// The fix of one of the classic mistakes.
+    Mistake,
+    /// What a commit of `--history` did elsewhere.
+    Precedent,
 }
 
 impl Kind {
@@ -46,9 +51,12 @@ impl Kind {
             Kind::StrayStatement => "stray statement",
             Kind::MissingStatement => "missing statement",
             Kind::MissingGuard => "missing guard",
+            Kind::Move => "moved statement",
             Kind::Output => "output",
             Kind::Format => "format",
             Kind::Undoing => "undoing",
+            Kind::Mistake => "classic mistake",
+            Kind::Precedent => "past fix",
         }
     }
 }
@@ -64,7 +72,7 @@ pub struct Part {
 
 #[derive(Clone, Debug)]
 pub struct Edit {
-    /// Lower is simpler, and likelier to be what the programmer meant. `<` for `<=` costs 10.
+    /// By the prior; lower is likelier. It is 0 until the edit is [priced](Edit::priced).
     pub cost: u32,
     pub parts: Vec<Part>,
     pub replacements: Vec<Replacement>,
@@ -72,17 +80,29 @@ pub struct Edit {
     pub changes: Option<Vec<Change>>,
     /// Edits of one family undo the same mistake, which may have been made more than once.
     pub family: Option<String>,
+    pub origin: Origin,
+}
+
+/// What speaks for an edit besides its runs.
+#[derive(Clone, Debug, Default)]
+pub struct Origin {
+    /// The classic mistake that it undoes, in a sentence.
+    pub cause: Option<String>,
+    /// The past commit that it follows, and how many did the same.
+    pub follows: Option<(String, usize)>,
 }
 
 impl Edit {
-    pub fn new(
-        part: Part,
-        cost: u32,
-        replacements: Vec<Replacement>,
-        change: Option<Change>,
-    ) -> Edit {
+    pub fn new(part: Part, replacements: Vec<Replacement>, change: Option<Change>) -> Edit {
         let changes = change.map(|change| vec![change]);
-        Edit { cost, parts: vec![part], replacements, changes, family: None }
+        Edit {
+            cost: 0,
+            parts: vec![part],
+            replacements,
+            changes,
+            family: None,
+            origin: Origin::default(),
+        }
     }
 
     /// Whether the edited text spells `name` less often than it did.
@@ -90,6 +110,11 @@ impl Edit {
         let count = |text: &str| words(text).filter(|word| *word == name).count();
         let old = self.replacements.iter().map(|change| count(sources.text(change.span)));
         old.sum::<usize>() > self.replacements.iter().map(|change| count(&change.text)).sum()
+    }
+
+    /// The names and numbers that it writes where they did not stand.
+    pub fn new_words<'a>(&'a self, sources: &'a Sources) -> impl Iterator<Item = &'a str> {
+        self.replacements.iter().flat_map(|change| change.new_words(sources))
     }
 
     pub fn kind(&self) -> Kind {
@@ -105,10 +130,9 @@ impl Edit {
         Edit { family: Some(family), ..self }
     }
 
-    /// All of `edits` at once. Each after the first adds `extra` to the cost.
-    pub fn together(edits: impl IntoIterator<Item = Edit>, extra: u32) -> Option<Edit> {
+    /// All of `edits` at once.
+    pub fn together(edits: impl IntoIterator<Item = Edit>) -> Option<Edit> {
         edits.into_iter().reduce(|mut all, edit| {
-            all.cost = all.cost.max(edit.cost) + extra;
             all.parts.extend(edit.parts);
             all.replacements.extend(edit.replacements);
             all.changes =

@@ -8,19 +8,17 @@ use bugassist_ir::component::ComponentId;
 use bugassist_project::{Subject, Undoing};
 
 use crate::change::Change;
-use crate::edit::Part;
+use crate::edit::{Origin, Part};
 use crate::{Kind, Patch, Replacement};
 
 #[derive(Clone, Debug, Default)]
 pub struct Findings {
-    /// The places of repairs first, simplest first, then partial edits, best first. Each place once.
-    pub findings: Vec<Finding>,
-    /// Simplest first.
+    /// The best edit at each place that has no repair, the best first.
+    pub partial: Vec<Finding>,
+    /// The cheapest first.
     pub repairs: Vec<Repaired>,
     /// How many edits of each kind were run.
     pub tried: BTreeMap<Kind, usize>,
-    /// False if the time budget ended the search.
-    pub is_complete: bool,
 }
 
 #[derive(Clone, Debug)]
@@ -30,7 +28,7 @@ pub struct Finding {
     pub span: Span,
     pub component: Option<ComponentId>,
     pub kind: Kind,
-    /// Of the whole edit. Lower is simpler and likelier: `<` for `<=` costs 10, new code 30 or more.
+    /// Of the whole edit. Lower is likelier.
     pub cost: u32,
     /// "replace `>` with `>=`"
     pub description: String,
@@ -42,8 +40,8 @@ pub struct Finding {
     pub progress: f64,
     /// The other places that the same edit or repair changes.
     pub together_with: Vec<Span>,
-    /// Set if the patched text, compiled afresh, passes every test.
-    pub repair: Option<report::Repair>,
+    /// The patched text, compiled afresh, passes every test.
+    pub is_repair: bool,
     /// Empty unless the edit is one of the original tree.
     pub(crate) changes: Vec<Change>,
 }
@@ -55,6 +53,7 @@ pub struct Repaired {
     pub cost: u32,
     /// With no tests given, how far model checking found no failing input.
     pub bound: Option<String>,
+    pub origin: Origin,
     pub(crate) parts: Vec<Part>,
     pub(crate) changes: Vec<Change>,
 }
@@ -78,20 +77,30 @@ impl Repaired {
             description: described.collect::<Vec<_>>().join("; "),
             diff: self.patch.diff_text(&subject.executable.program.sources),
             edits: edits.collect(),
+            cause: self.origin.cause.clone(),
+            follows: self.origin.follows.as_ref().map(|(commit, _)| commit.clone()),
+            ..report::Repair::default()
         }
     }
-}
 
-impl Finding {
+    pub fn kind(&self) -> Kind {
+        self.parts[0].kind
+    }
+
+    /// One for each of its places.
+    pub fn findings(&self, subject: &Subject) -> Vec<Finding> {
+        let (each, fixed) =
+            (Finding::each(&self.parts, self.cost, &self.changes), subject.failing().count());
+        each.into_iter().map(|it| Finding { fixed, progress: 1.0, is_repair: true, ..it }).collect()
+    }
+
     /// The repair that `undoing` is, shown at `span`.
     pub fn of_undoing(
         subject: &Subject,
         undoing: &Undoing,
         span: Span,
         component: Option<ComponentId>,
-    ) -> Option<Finding> {
-        /// Below every edit that is only a guess.
-        const COST: u32 = 5;
+    ) -> Option<Repaired> {
         let sources = &subject.executable.program.sources;
         let patch = Patch::default().then(
             sources,
@@ -101,17 +110,18 @@ impl Finding {
         let description =
             format!("undo the change made here since {}", subject.config.since.as_ref()?);
         let parts = vec![Part { span, component, kind: Kind::Undoing, description }];
-        let finding = Finding::each(&parts, COST, &[]).pop()?;
-        let repair = Repaired { patch, cost: COST, bound: None, parts, changes: Vec::new() }
-            .to_report(subject);
-        Some(Finding {
-            fixed: subject.failing().count(),
-            progress: 1.0,
-            repair: Some(repair),
-            ..finding
+        Some(Repaired {
+            patch,
+            cost: 0,
+            bound: None,
+            origin: Origin::default(),
+            parts,
+            changes: Vec::new(),
         })
     }
+}
 
+impl Finding {
     /// One for each of `parts`, with nothing measured yet.
     pub(crate) fn each(parts: &[Part], cost: u32, changes: &[Change]) -> Vec<Finding> {
         let finding = |part: &Part| Finding {
@@ -128,7 +138,7 @@ impl Finding {
                 .map(|other| other.span)
                 .filter(|&span| span != part.span)
                 .collect(),
-            repair: None,
+            is_repair: false,
             changes: changes.to_vec(),
         };
         parts.iter().map(finding).collect()

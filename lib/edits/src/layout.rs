@@ -51,12 +51,12 @@ fn last_line(text: &str) -> &str {
     text.rsplit(['\n', '\r']).next().unwrap_or("")
 }
 
-fn indentation(before: &str) -> &str {
+pub fn indentation(before: &str) -> &str {
     let line = last_line(before);
     &line[..line.len() - line.trim_start_matches(BLANKS).len()]
 }
 
-fn starts_line(before: &str) -> bool {
+pub fn starts_line(before: &str) -> bool {
     last_line(before).trim().is_empty()
 }
 
@@ -105,7 +105,7 @@ impl Place<'_> {
     }
 
     /// The braces that make room beside the body at `span`.
-    fn braces(&self, span: Span) -> [Replacement; 2] {
+    pub fn braces(&self, span: Span) -> [Replacement; 2] {
         let (before, after) = self.around(span);
         let header = before.trim_end();
         let is_plain = !last_line(header).contains("//") && !last_line(header).contains('#');
@@ -131,7 +131,20 @@ impl Place<'_> {
         vec![open, inserted, close]
     }
 
-    pub fn insert(&self, anchor: Anchor, side: Side, line: &Line, kind: Kind, cost: u32) -> Edit {
+    /// `declarator` starts after its type, so this looks for the start of its line.
+    pub fn before_declaration(&self, declarator: Span, text: &str) -> Option<Replacement> {
+        let line = last_line(self.around(declarator).0).trim_start();
+        let start = Span { start: declarator.start - line.len() as u32, ..declarator };
+        (!line.contains([';', '{', '('])).then(|| self.beside(start, Side::Before, text))
+    }
+
+    pub fn after_declaration(&self, declarator: Span, text: &str) -> Option<Replacement> {
+        let (before, after) = self.around(declarator);
+        let end = declarator.end as usize + after.find(';')? + 1;
+        Some(self.at(end, format!("{}{}{text}", self.line_end(), indentation(before))))
+    }
+
+    pub fn insert(&self, anchor: Anchor, side: Side, line: &Line, kind: Kind) -> Edit {
         let word = if side == Side::Before { "before" } else { "after" };
         let part = self.part(kind, format!("insert {} {word} it", quoted(&line.text)));
         let change = Change::Insertion {
@@ -140,17 +153,11 @@ impl Place<'_> {
             side,
             new: line.statement.clone(),
         };
-        Edit::new(part, cost, self.insertion(anchor, side, &line.text), Some(change))
+        Edit::new(part, self.insertion(anchor, side, &line.text), Some(change))
     }
 
     /// Runs `guarded`, the anchor's statement and some that follow it, only if `condition` holds.
-    pub fn guard(
-        &self,
-        anchor: Anchor,
-        guarded: &[&Statement],
-        condition: &Fragment,
-        cost: u32,
-    ) -> Edit {
+    pub fn guard(&self, anchor: Anchor, guarded: &[&Statement], condition: &Fragment) -> Edit {
         let first = anchor.statement;
         let span = Span { end: guarded[guarded.len() - 1].span.end, ..first.span };
         let (before, old) = (self.around(span).0, self.text(span));
@@ -179,7 +186,7 @@ impl Place<'_> {
         let emptied = |&old| Change::statement(self.function, old, StatementKind::Empty);
         changes.extend(guarded[1..].iter().map(emptied));
         let part = self.part(Kind::MissingGuard, format!("guard it with {}", quoted(&head)));
-        let edit = Edit::new(part, cost, vec![Replacement::new(span, text)], None);
+        let edit = Edit::new(part, vec![Replacement::new(span, text)], None);
         Edit { changes: Some(changes), ..edit }
     }
 
@@ -204,9 +211,9 @@ impl Place<'_> {
         Replacement::of(span.file, range, "")
     }
 
-    pub fn remove(&self, anchor: Anchor, kind: Kind, cost: u32) -> Edit {
+    pub fn remove(&self, anchor: Anchor, kind: Kind) -> Edit {
         let part = self.part(kind, format!("remove {}", quoted(self.text(anchor.statement.span))));
         let change = Change::statement(self.function, anchor.statement, StatementKind::Empty);
-        Edit::new(part, cost, vec![self.removal(anchor)], Some(change))
+        Edit::new(part, vec![self.removal(anchor)], Some(change))
     }
 }

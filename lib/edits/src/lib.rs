@@ -5,15 +5,18 @@
 //! work, so it finds the same with any number of threads. This crate knows nothing of clauses.
 
 mod change;
+mod cost;
 mod diff;
 mod edit;
 mod finding;
 mod fragment;
 mod layout;
 mod macro_body;
+mod mistakes;
 mod output;
 mod patch;
 mod place;
+mod precedents;
 mod propose;
 mod schema;
 mod scope;
@@ -30,7 +33,7 @@ mod unwritten;
 mod version;
 mod witness;
 
-pub use edit::Kind;
+pub use edit::{Kind, Origin};
 pub use finding::{Finding, Findings, Repaired};
 pub use patch::{Patch, Replacement};
 pub use search::{Plan, try_edits};

@@ -92,13 +92,13 @@ fn code(sources: &Sources, span: Span) -> Vec<(&str, Span, &str)> {
 }
 
 impl Piece {
-    fn edit(&self, sources: &Sources, at: Span, new: &str, kind: Kind, cost: u32) -> Edit {
+    fn edit(&self, sources: &Sources, at: Span, new: &str, kind: Kind) -> Edit {
         let description = match new {
             "" | ";" => format!("remove {}", quoted(sources.text(at))),
             _ => replacing(sources.text(at), new),
         };
         let part = Part { span: self.span, component: Some(self.components[0]), kind, description };
-        Edit::new(part, cost, vec![Replacement::new(at, new)], None)
+        Edit::new(part, vec![Replacement::new(at, new)], None)
     }
 
     /// Another operator, or a number one more or less.
@@ -106,15 +106,14 @@ impl Piece {
         let mut edits = Vec::new();
         for (word, at, _) in code(sources, self.span) {
             for &(group, kind) in ALIKE.iter().filter(|(group, _)| group.contains(&word)) {
-                let cost = if kind == Kind::OffByOne { 10 } else { 18 };
                 let others = group.iter().filter(|other| **other != word);
-                edits.extend(others.map(|other| self.edit(sources, at, other, kind, cost)));
+                edits.extend(others.map(|other| self.edit(sources, at, other, kind)));
             }
             let digits = word.trim_end_matches(['u', 'U', 'l', 'L']);
             let Some(value) = parse_integer(digits).filter(|_| !is_name(word)) else { continue };
             for near in [value.saturating_sub(1), value.saturating_add(1)] {
                 let new = format!("{near}{}", &word[digits.len()..]);
-                edits.extend((near >= 0).then(|| self.edit(sources, at, &new, Kind::OffByOne, 13)));
+                edits.extend((near >= 0).then(|| self.edit(sources, at, &new, Kind::OffByOne)));
             }
         }
         edits
@@ -136,10 +135,10 @@ impl Piece {
             others.sort_by_key(|other| other.1.start.abs_diff(at.start));
             let mut seen = BTreeSet::new();
             let nearest = others.iter().filter(|other| seen.insert(other.0)).take(MAX_OTHER_NAMES);
-            edits.extend(nearest.map(|other| self.edit(sources, at, other.0, Kind::Operand, 24)));
+            edits.extend(nearest.map(|other| self.edit(sources, at, other.0, Kind::Operand)));
         }
         if self.span.exact && sources.text(self.span).ends_with(';') {
-            edits.push(self.edit(sources, self.span, ";", Kind::StrayStatement, 30));
+            edits.push(self.edit(sources, self.span, ";", Kind::StrayStatement));
         }
         edits
     }

@@ -23,6 +23,14 @@ impl Replacement {
         Replacement::new(Span::new(file, start, end, true), text)
     }
 
+    /// The names and numbers that it writes where they did not stand.
+    pub fn new_words<'a>(&'a self, sources: &'a Sources) -> impl Iterator<Item = &'a str> {
+        let (old, split) = (sources.text(self.span), crate::fragment::words);
+        split(&self.text).filter(move |word| {
+            !word.is_empty() && !crate::fragment::words(old).any(|it| it == *word)
+        })
+    }
+
     fn growth(&self) -> i64 {
         self.text.len() as i64 - i64::from(self.span.end - self.span.start)
     }
@@ -52,6 +60,12 @@ impl Patch {
         self.files.values().flatten()
     }
 
+    /// Whether `span`, of the patched sources, overlaps text that the patch has put there.
+    pub fn has_written(&self, span: Span) -> bool {
+        let mut ranges = self.files.get(&span.file).into_iter().flat_map(|it| placed(it));
+        ranges.any(|range| range.start < span.end && span.start < range.end)
+    }
+
     /// Each file that changes, with its new text.
     pub fn changed_files<'a>(
         &'a self,
@@ -71,7 +85,7 @@ impl Patch {
         (rest.replacements().count() + some.len() == self.replacements().count()).then_some(rest)
     }
 
-    pub(crate) fn overlay(&self, original: &Sources) -> Vec<(PathBuf, String)> {
+    pub fn overlay(&self, original: &Sources) -> Vec<(PathBuf, String)> {
         self.changed_files(original).map(|(file, text)| (file.path.clone(), text)).collect()
     }
 
@@ -120,12 +134,19 @@ pub(crate) fn applied_within(
     span: Span,
     replacements: &[Replacement],
 ) -> String {
-    applied(&sources.file(span.file).text[..span.end as usize], replacements)
-        .split_off(span.start as usize)
+    applied_from(
+        &sources.file(span.file).text[..span.end as usize],
+        span.start as usize,
+        replacements,
+    )
 }
 
 fn applied(text: &str, replacements: &[Replacement]) -> String {
-    let (mut result, mut done) = (String::with_capacity(text.len()), 0);
+    applied_from(text, 0, replacements)
+}
+
+fn applied_from(text: &str, mut done: usize, replacements: &[Replacement]) -> String {
+    let mut result = String::with_capacity(text.len() - done);
     for Replacement { span, text: new } in replacements {
         result += &text[done..span.start as usize];
         result += new;

@@ -136,7 +136,7 @@ impl<'a> Place<'a> {
         (&text[..span.start as usize], &text[span.end as usize..])
     }
 
-    pub fn replace(&self, node: &Node, new: &Fragment, kind: Kind, cost: u32) -> Edit {
+    pub fn replace(&self, node: &Node, new: &Fragment, kind: Kind) -> Edit {
         let mut text = new.at(node.needs);
         // `(c)` becomes `!(c)`, not `(!(c))`.
         let reused = self
@@ -152,7 +152,7 @@ impl<'a> Place<'a> {
             text.push(' ');
         }
         let change = Change::expression(self.function, node.expr, new.expr.clone());
-        Edit::new(part, cost, vec![Replacement::new(span, text)], Some(change))
+        Edit::new(part, vec![Replacement::new(span, text)], Some(change))
     }
 
     /// Whether `statement` holds an assertion or a piece of a harness.

@@ -212,6 +212,21 @@ impl<'a> Scope<'a> {
             .collect()
     }
 
+    /// The nearest functions without effects that take one value and give one of its sort.
+    pub fn converters(&self, most: usize) -> Vec<FunctionId> {
+        let Executable { program, roles, .. } = self.place.executable;
+        let converts = |&id: &FunctionId| {
+            let signature = &program.function(id).signature;
+            let is_unary = matches!(signature.parameters.as_deref(), Some([only]) if only.is_scalar() && is_alike(only, &signature.result));
+            is_unary && roles.is_pure(id) && self.may_call(id)
+        };
+        let mut found: Vec<FunctionId> = self.stock.called().filter(converts).collect();
+        let distance = |id: &FunctionId| nearest(&[program.function(*id).span], self.place.span);
+        found.sort_by_key(|id| (distance(id), *id));
+        found.truncate(most);
+        found
+    }
+
     /// Calls of the functions that nothing calls.
     pub fn forgotten_calls(&self) -> Vec<Fragment> {
         self.new_calls(|id, _| self.stock.is_unused(id))

@@ -1,19 +1,20 @@
 //! The search: stage by stage on the user's program, and on versions of it that an edit has improved.
 //!
-//! It always goes on with the version and stage whose repair would be simplest, and ends with the
-//! first stage that gives one.
+//! It always goes on with the version and stage whose repair would be likeliest. A patch that passes is
+//! only a candidate, so after the first the search goes on for a while, to fill a pool.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use bugassist_ir::component::ComponentId;
+use bugassist_patterns::History;
 use bugassist_project::{Subject, Verdict};
 use bugassist_trial::{Meter, price};
 use bugassist_vm::case::Case;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::edit::{Edit, Kind};
+use crate::edit::{Edit, Kind, Origin};
 use crate::stage::{self, Stage};
 use crate::stock::Stock;
 use crate::trials::{Results, Rules, Trials, Tried};
@@ -24,6 +25,9 @@ use crate::{Finding, Findings, Patch, Repaired};
 const MAX_STEPS: usize = 5;
 /// How often a stage starts again because a patch failed when it was compiled or model-checked.
 const MAX_RESTARTS: usize = 24;
+
+/// So that no one place fills the pool.
+const PER_PLACE: usize = 2;
 
 /// Each partial edit that is reported costs a run of the failing tests.
 const MAX_PARTIAL: usize = 40;
@@ -40,20 +44,23 @@ pub struct Plan {
     pub versions: usize,
     /// How many partial edits of a stage are built on.
     pub width: usize,
-    /// How many repairs to verify, from the stage that gives the first.
+    /// How many repairs to verify.
     pub repairs: usize,
-    /// How much dearer than the simplest such a repair may be.
+    /// How much dearer than the likeliest such a repair may be.
     pub slack: u32,
-    /// How many more places of that stage are edited after the first that has one.
-    pub lookahead: usize,
-    /// Go on after the first repair, through all stages.
-    pub wants_alternatives: bool,
+    /// The work that is left for others, once one is found.
+    pub afterwards: u64,
     pub only_off_by_one: bool,
 }
 
 /// Looks for edits at `places`, which come most suspicious first, and at the macros and declarations
 /// that they use. Once an edit has helped, further edits may go wherever a failing test does.
-pub fn try_edits(subject: &Subject, places: &[ComponentId], plan: Plan) -> Findings {
+pub fn try_edits(
+    subject: &Subject,
+    places: &[ComponentId],
+    plan: Plan,
+    history: Option<&History>,
+) -> Findings {
     let stock = Stock::new(&subject.executable);
     let places = &places[..places.len().min(plan.places)];
     let mut search = Search {
@@ -69,6 +76,8 @@ pub fn try_edits(subject: &Subject, places: &[ComponentId], plan: Plan) -> Findi
         meter: Meter::new(&subject.budget, plan.work),
         stock: &stock,
         built: 0,
+        history,
+        max_cost: u32::MAX,
     };
     if subject.failing().next().is_some() {
         search.versions.push(Branch {
@@ -113,6 +122,9 @@ struct Search<'s> {
     meter: Meter<'s>,
     stock: &'s Stock<'s>,
     built: usize,
+    history: Option<&'s History>,
+    /// Nothing dearer can rival the repairs so far.
+    max_cost: u32,
 }
 
 /// Where a stage stands in the queue: about what its edits cost.
@@ -121,6 +133,7 @@ fn rank(stage: Stage) -> i32 {
         Stage::Evident => 0,
         Stage::Operators => 10,
         Stage::Operands => 22,
+        Stage::Precedents => 24,
         Stage::MissingCode => 32,
         Stage::LargerCode => 42,
     }
@@ -130,7 +143,8 @@ fn rank(stage: Stage) -> i32 {
 /// comes earlier: until that is mended, no other edit can pass.
 fn doubt(version: &Version, tried: &Tried, order: usize) -> i32 {
     let Tried { edit, score } = tried;
-    let is_evident = matches!(edit.kind(), Kind::Output | Kind::Format | Kind::Initializer);
+    let is_evident =
+        matches!(edit.kind(), Kind::Output | Kind::Format | Kind::Initializer | Kind::Mistake);
     let is_widespread = score.progress > 0.5 || 2 * version.failing().count() > version.tests.len();
     let base = match score.broken {
         0 if is_evident && is_widespread => -3,
@@ -150,7 +164,11 @@ impl<'s> Search<'s> {
             self.queue.pop().filter(|_| !self.meter.is_spent())
         {
             let Some(mut version) = self.take(index) else { continue };
+            let had_none = self.found.repairs.is_empty();
             let partial = self.explore(&mut version, stage);
+            if had_none && !self.found.repairs.is_empty() {
+                self.meter.allow(self.plan.afterwards.min(self.meter.left()));
+            }
             if version.is_original() {
                 self.partial.extend(partial.iter().cloned());
             }
@@ -160,7 +178,10 @@ impl<'s> Search<'s> {
             }
             self.versions[index].state = State::Built(version);
             if is_repaired {
-                if !self.plan.wants_alternatives || self.found.repairs.len() >= self.plan.repairs {
+                let is_named = self.found.repairs.iter().any(|it| it.origin.cause.is_some());
+                if self.found.repairs.len() >= self.plan.repairs
+                    || (is_named && stage > Stage::Evident)
+                {
                     return;
                 }
                 self.queue.clear();
@@ -240,7 +261,7 @@ impl<'s> Search<'s> {
                     *self.found.tried.entry(kind).or_default() += count;
                 }
             }
-            passing.sort_by_key(|edit| edit.cost);
+            passing.sort_by_key(|edit| (edit.origin.cause.is_none(), edit.cost));
             if self.verify(version, passing) || self.meter.is_spent() {
                 break;
             }
@@ -251,19 +272,15 @@ impl<'s> Search<'s> {
 
     fn run_jobs(&mut self, version: &Version, stage: Stage) -> Vec<Results> {
         let own = (!version.is_original()).then(|| Stock::new(version.executable()));
-        let jobs = stage::jobs(stage, version, own.as_ref().unwrap_or(self.stock));
+        let jobs = stage::jobs(stage, version, own.as_ref().unwrap_or(self.stock), self.history);
         // No stage may use up what the later ones need, and no job what the others do.
         let later = std::iter::successors(stage.next(), |stage| stage.next()).count() as u64;
         let share = self.meter.left() / (later.clamp(2, 3) + u64::from(!version.is_original()));
         let mut rules = Rules::new(version, &self.settled);
-        rules.wanted = if self.plan.wants_alternatives { 3 } else { 1 };
+        (rules.wanted, rules.max_cost) = (PER_PLACE, self.max_cost);
         (rules.only_off_by_one, rules.allowance) = (self.plan.only_off_by_one, share / 8);
         let (mut all, mut meter) = (Vec::new(), Meter::new(&self.subject.budget, share));
-        let mut end = usize::MAX;
-        for (done, batch) in (1_usize..).zip(jobs.chunks(Meter::BATCH)) {
-            if done > end {
-                break;
-            }
+        for batch in jobs.chunks(Meter::BATCH) {
             let results = meter.map(batch, |job| {
                 let mut trials = Trials::new(&rules, &job.components);
                 if trials.wants(0) {
@@ -274,8 +291,10 @@ impl<'s> Search<'s> {
             if let Some(least) =
                 results.iter().flat_map(|results| &results.passing).map(|edit| edit.cost).min()
             {
+                if rules.max_cost == u32::MAX {
+                    meter.allow(self.plan.afterwards.min(meter.left()));
+                }
                 rules.max_cost = rules.max_cost.min(least + self.plan.slack);
-                end = end.min(done.saturating_add(self.plan.lookahead / Meter::BATCH));
             }
             all.extend(results);
         }
@@ -287,8 +306,11 @@ impl<'s> Search<'s> {
     fn verify(&mut self, version: &Version, passing: Vec<Edit>) -> bool {
         let original = &self.subject.executable.program.sources;
         let (known, mut is_settled) = (self.found.repairs.len(), true);
+        // The later stages get a part of the pool, and verifying gets no more work than they do.
+        let room = (self.plan.repairs - known).min(self.plan.repairs.div_ceil(2));
+        let affordable = self.plan.afterwards / price::compiling(&self.subject.executable);
         for edit in passing {
-            if self.found.repairs.len() >= self.plan.repairs {
+            if self.found.repairs.len() - known >= room.min(affordable.max(2) as usize) {
                 break;
             }
             let Some(patch) =
@@ -303,6 +325,7 @@ impl<'s> Search<'s> {
                     let changes =
                         edit.changes.filter(|_| version.is_original()).unwrap_or_default();
                     let repair = Repaired { changes, ..self.shortened(patch, steps, bound) };
+                    self.max_cost = self.max_cost.min(edit.cost + self.plan.slack);
                     if self.found.repairs.iter().all(|known| known.patch != repair.patch) {
                         self.found.repairs.push(repair);
                     }
@@ -334,37 +357,31 @@ impl<'s> Search<'s> {
             }
         }
         let cost = steps.iter().map(|step| step.cost).sum();
+        let origin = Origin {
+            cause: steps.iter().find_map(|step| step.origin.cause.clone()),
+            follows: steps.iter().find_map(|step| step.origin.follows.clone()),
+        };
+        // The place of a named cause comes first.
+        steps.sort_by_key(|step| step.origin.cause.is_none());
         let parts = steps.into_iter().flat_map(|step| step.parts).collect();
-        Repaired { patch, cost, bound, parts, changes: Vec::new() }
+        Repaired { patch, cost, bound, origin, parts, changes: Vec::new() }
     }
 
     fn conclude(mut self) -> Findings {
         let subject = self.subject;
         self.found.repairs.sort_by_key(|repair| repair.cost);
-        let mut findings = Vec::new();
-        for repair in &self.found.repairs {
-            let report = Some(repair.to_report(subject));
-            let fixed = subject.failing().count();
-            let each = Finding::each(&repair.parts, repair.cost, &repair.changes).into_iter();
-            findings.extend(each.map(|finding| Finding {
-                fixed,
-                progress: 1.0,
-                repair: report.clone(),
-                ..finding
-            }));
-        }
-        let mut spans: FxHashSet<_> = findings.iter().map(|finding| finding.span).collect();
+        let mut spans: FxHashSet<_> =
+            self.found.repairs.iter().flat_map(Repaired::steps).map(|(span, _)| span).collect();
         self.partial.sort_by(|a, b| b.score.merit.total_cmp(&a.score.merit));
         self.partial.retain(|tried| {
             tried.edit.parts.iter().filter(|part| spans.insert(part.span)).count() > 0
         });
-        let has_all_it_wants = self.plan.repairs == 1 && !findings.is_empty();
         let afforded = (MAX_RECOUNTS / subject.failing().count().max(1)).clamp(4, MAX_PARTIAL);
-        self.partial.truncate(if has_all_it_wants { 0 } else { afforded });
-        findings.extend(self.partial_findings());
+        self.partial.truncate(afforded);
+        let mut partial = self.partial_findings();
         spans.clear();
-        findings.retain(|finding| spans.insert(finding.span));
-        Findings { findings, is_complete: !subject.budget.is_over(), ..self.found }
+        partial.retain(|finding| spans.insert(finding.span));
+        Findings { partial, ..self.found }
     }
 
     fn partial_findings(&self) -> Vec<Finding> {

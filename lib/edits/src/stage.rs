@@ -6,26 +6,30 @@ use bugassist_c::source::{Macro, Sources, Span};
 use bugassist_c::tree::{Body, Statement, StatementKind, Written};
 use bugassist_c::types::Type;
 use bugassist_ir::component::{ComponentId, ComponentKind};
+use bugassist_patterns::History;
 use bugassist_vm::outcome::FaultKind;
 use rayon::prelude::*;
 use rustc_hash::FxHashMap;
 
 use crate::edit::Edit;
+use crate::mistakes::{self, Scene};
 use crate::place::{Place, statements, user_functions};
-use crate::propose::{self, cases, declarations, formats, operands, operators};
+use crate::propose::{self, calls, cases, declarations, formats, operands, operators};
 use crate::scope::Scope;
 use crate::stock::Stock;
 use crate::trials::Trials;
 use crate::version::Version;
-use crate::{macro_body, output, synthesize, tune};
+use crate::{macro_body, output, precedents, synthesize, tune};
 
 /// From the cheapest to try and likeliest to be right, to the dearest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Stage {
-    /// What the runs point at: the text that is printed, formats, variables that are never set.
+    /// What the runs point at: classic mistakes, the text that is printed, formats, unset variables.
     Evident,
     Operators,
     Operands,
+    /// The patterns of `--history`.
+    Precedents,
     MissingCode,
     LargerCode,
 }
@@ -33,7 +37,9 @@ pub enum Stage {
 impl Stage {
     pub fn next(self) -> Option<Stage> {
         use Stage::*;
-        [Operators, Operands, MissingCode, LargerCode].into_iter().find(|&stage| stage > self)
+        [Operators, Operands, Precedents, MissingCode, LargerCode]
+            .into_iter()
+            .find(|&stage| stage > self)
     }
 }
 
@@ -52,7 +58,12 @@ const MAX_FAMILY: usize = 8;
 /// So many statements are likelier to be wrong than any macro, size or table.
 const HANDICAP: usize = 6;
 
-pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec<Job<'a>> {
+pub fn jobs<'a>(
+    stage: Stage,
+    version: &'a Version,
+    stock: &'a Stock<'a>,
+    history: Option<&'a History>,
+) -> Vec<Job<'a>> {
     // A macro's body can be to blame where its use, with the arguments, is trusted.
     let places = version.places.iter().filter_map(|&id| stock.place(id));
     let places: Vec<&Place> = places.filter(|place| !version.is_trusted(place.span)).collect();
@@ -60,6 +71,9 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
     let at_place = |&place: &&'a Place<'a>| {
         job(vec![place.component], move |trials| edit_place(stage, trials, stock, place, is_varied))
     };
+    if stage == Stage::Precedents {
+        return history.map(|history| precedents(history, stock, &places)).unwrap_or_default();
+    }
     let mut jobs: Vec<Job> = places.iter().map(at_place).collect();
     match stage {
         Stage::Evident => {
@@ -67,6 +81,7 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
             let editable: Vec<_> = editable.collect();
             jobs.insert(0, job(Vec::new(), move |trials| output::mend(trials, &editable)));
             jobs.insert(1, job(Vec::new(), |trials| _ = output::spelling::mend(trials)));
+            jobs.splice(2..2, classic_mistakes(Scene { version, stock, places: places.clone() }));
         }
         Stage::Operators => {
             jobs.extend(numbers(version, stock, &places, false));
@@ -80,7 +95,7 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
             jobs.extend(types(version, stock, &places));
             jobs.extend(in_macros(version, macro_body::Piece::operands));
         }
-        Stage::MissingCode | Stage::LargerCode => {}
+        Stage::Precedents | Stage::MissingCode | Stage::LargerCode => {}
     }
     // The others stand somewhat behind their most suspicious place. One without any may change any test.
     let ranks: FxHashMap<ComponentId, usize> = version.places.iter().copied().zip(0..).collect();
@@ -93,6 +108,36 @@ pub fn jobs<'a>(stage: Stage, version: &'a Version, stock: &'a Stock<'a>) -> Vec
     let mut ranked: Vec<_> = jobs.into_iter().enumerate().map(rank).collect();
     ranked.sort_by_key(|&(rank, _)| rank);
     ranked.into_iter().map(|(_, job)| job).collect()
+}
+
+fn classic_mistakes(mut scene: Scene<'_>) -> Vec<Job<'_>> {
+    /// Most of these fixes cost a compilation, so a large program gets them where it is most suspect.
+    const PLACES_TIMES_SIZE: usize = 100_000;
+    scene
+        .places
+        .truncate((PLACES_TIMES_SIZE / scene.version.executable().components.len().max(1)).max(12));
+    let recogniser = |&find: &fn(&Scene) -> _| {
+        let scene = scene.clone();
+        job(Vec::new(), move |trials| mistakes::mend(trials, find(&scene)))
+    };
+    mistakes::ALL.iter().map(recogniser).collect()
+}
+
+fn precedents<'a>(
+    history: &'a History,
+    stock: &'a Stock<'a>,
+    places: &[&'a Place<'a>],
+) -> Vec<Job<'a>> {
+    let at_place = |&place: &&'a Place<'a>| {
+        job(vec![place.component], move |trials| {
+            for edit in precedents::propose(history, stock, place) {
+                if trials.wants_more() {
+                    trials.consider(edit);
+                }
+            }
+        })
+    };
+    places.iter().map(at_place).collect()
 }
 
 fn in_macros<'a>(
@@ -117,14 +162,15 @@ fn edit_place(stage: Stage, trials: &mut Trials, stock: &Stock, place: &Place, i
                 formats::propose(place)
             });
         }
-        Stage::Operators => trials.consider_all(operator_edits(place).0),
+        Stage::Operators => trials.consider_all(operators::propose(place)),
+        Stage::Precedents => {}
         Stage::Operands => {
             let scope = Scope::new(stock, place);
             let edits = [
                 operands::replace(&scope, is_varied),
                 cases::propose(&scope, &given_letters(trials)),
                 propose::statements::rearrange(place),
-                operator_edits(place).1,
+                calls::propose(&scope),
             ];
             trials.consider_all(edits.concat());
             tune::literals(trials, place);
@@ -132,7 +178,7 @@ fn edit_place(stage: Stage, trials: &mut Trials, stock: &Stock, place: &Place, i
         Stage::MissingCode => {
             let scope = Scope::new(stock, place);
             synthesize::conditions_and_guards(trials, &scope);
-            if trials.wants(propose::statements::LEAST_INSERTION_COST) {
+            if trials.wants(0) {
                 trials.consider_all(propose::statements::insert(&scope, is_varied));
             }
         }
@@ -158,12 +204,6 @@ fn given_letters(trials: &Trials) -> Vec<u8> {
     let given = cases.flat_map(|case| case.args.iter().chain([&case.stdin])).flatten();
     let letters: BTreeSet<u8> = given.copied().filter(u8::is_ascii).collect();
     letters.into_iter().take(MAX_LETTERS).collect()
-}
-
-/// The likely ones, and those that wait for the next stage.
-fn operator_edits(place: &Place) -> (Vec<Edit>, Vec<Edit>) {
-    const MAX_LIKELY_COST: u32 = 21;
-    operators::propose(place).into_iter().partition(|edit| edit.cost <= MAX_LIKELY_COST)
 }
 
 /// The numbers outside statements: macros, array sizes and tables.
@@ -258,10 +298,10 @@ fn families<'a>(places: &[&Place], propose: impl Fn(&Place) -> Vec<Edit> + Sync)
 }
 
 fn types<'a>(version: &'a Version, stock: &'a Stock<'a>, places: &[&Place]) -> Vec<Job<'a>> {
-    let (mut jobs, hints) = (Vec::new(), declarations::Hints::new(version.failing()));
+    let (mut jobs, has_fractions) = (Vec::new(), declarations::has_fractions(version.failing()));
     for own in stock.places.chunk_by(|a, b| a.function == b.function) {
         if places.iter().any(|place| place.function == own[0].function) {
-            let edits = declarations::types(own, &hints);
+            let edits = declarations::types(own, has_fractions);
             let is_free = |edit: &Edit| {
                 !edit.replacements.iter().any(|change| version.is_trusted(change.span))
             };

@@ -171,6 +171,14 @@ impl<'a> Stock<'a> {
         self.spelled.get(&span).map(|&(at, expr)| (&self.places[at], expr))
     }
 
+    pub fn called(&self) -> impl Iterator<Item = FunctionId> {
+        self.callers.keys().copied()
+    }
+
+    pub fn is_named(&self, name: &str) -> bool {
+        self.names.contains_key(name)
+    }
+
     pub fn is_unused(&self, function: FunctionId) -> bool {
         self.callers.get(&function).is_none_or(|callers| callers.iter().all(|&it| it == function))
     }

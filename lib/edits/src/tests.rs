@@ -1,4 +1,4 @@
-//! The shortcuts of a trial change no verdict, and the search gives the simplest repair.
+//! The shortcuts of a trial change no verdict, and the search gives a pool of repairs.
 
 use bugassist_project::{Budget, Config, Subject};
 use bugassist_trial::{Meter, Recordings, Runner};
@@ -96,21 +96,21 @@ fn shared_code_checkpoints_and_shared_verdicts_agree_with_a_plain_run() {
 }
 
 #[test]
-fn the_simplest_repair_comes_first() {
+fn the_likeliest_repair_leads_a_pool() {
     let subject = subject(&[("2", "48\n"), ("7", "42\n"), ("5", "45\n"), ("0", "0\n")]);
     let plan = Plan {
-        lookahead: usize::MAX,
+        afterwards: u64::MAX,
         work: u64::MAX,
         places: 100,
         versions: 1,
         width: 1,
-        repairs: 3,
+        repairs: 8,
         slack: 8,
-        wants_alternatives: false,
         only_off_by_one: false,
     };
-    let found = try_edits(&subject, &places_by_coverage(&subject), plan);
-    let steps = |at: usize| found.repairs[at].steps().map(|(_, text)| text).collect::<Vec<_>>();
-    assert_eq!(steps(0), ["replace `>` with `>=` in `cells[i] > *best`"]);
-    assert_eq!(steps(1), ["replace `48` with `47`"]);
+    let found = try_edits(&subject, &places_by_coverage(&subject), plan, None);
+    let steps: Vec<_> =
+        found.repairs.iter().flat_map(|it| it.steps()).map(|(_, text)| text).collect();
+    assert_eq!(steps[0], "replace `>` with `>=` in `cells[i] > *best`");
+    assert!(steps.contains(&"replace `48` with `47`"), "{steps:?}");
 }

@@ -55,6 +55,8 @@ pub struct Rules<'a> {
     pub max_cost: u32,
     /// No edit may do away with a call of one of these.
     kept_calls: Vec<&'a str>,
+    /// The variables and functions of test code, which no edit may mention.
+    test_names: FxHashSet<&'a str>,
     /// Of the failing tests that every edit meets first.
     recordings: Recordings<'a>,
     failing: Vec<&'a Test>,
@@ -75,6 +77,7 @@ impl<'a> Rules<'a> {
             allowance,
             max_cost,
             kept_calls: version.kept_calls(),
+            test_names: version.test_names(),
             recordings: Recordings::new(version.executable(), failing.iter().copied().take(SCREEN)),
             failing,
             passing,
@@ -134,6 +137,19 @@ impl<'a> Trials<'a> {
 
     pub fn spend(&mut self, work: u64) {
         self.runner.meter.spend(work);
+    }
+
+    /// How many edits have passed.
+    pub fn passed(&self) -> usize {
+        self.results.passing.len()
+    }
+
+    pub fn wants_more(&self) -> bool {
+        self.wants(0) && self.passed() < self.rules.wanted
+    }
+
+    fn priced(&self, edit: Edit) -> Edit {
+        edit.priced(&self.version.executable().program.sources)
     }
 
     /// Whether an edit of this cost is still worth trying.
@@ -223,34 +239,32 @@ impl<'a> Trials<'a> {
 
     /// Tries `members` together, and if they pass, without those that are not needed.
     pub fn consider_together(&mut self, mut members: Vec<Edit>) -> Option<()> {
-        const EXTRA_COST: u32 = 5;
-        let whole =
-            Edit::together(members.clone(), EXTRA_COST).filter(|edit| self.wants(edit.cost))?;
+        let whole = Edit::together(members.clone())
+            .map(|edit| self.priced(edit))
+            .filter(|edit| self.wants(edit.cost))?;
         let known = self.results.passing.len();
         self.consider(whole);
         self.results.passing.drain(known..).next()?;
         for index in (0..members.len()).rev() {
             let rest = [&members[..index], &members[index + 1..]].concat();
-            let variant =
-                Edit::together(rest.clone(), EXTRA_COST).and_then(|edit| self.variant(&edit));
+            let variant = Edit::together(rest.clone()).and_then(|edit| self.variant(&edit));
             if variant.is_some_and(|variant| self.refuter(&variant).is_none()) {
                 members = rest;
             }
         }
-        self.results.passing.extend(Edit::together(members, EXTRA_COST));
+        let needed = self.priced(Edit::together(members)?);
+        self.results.passing.push(needed);
         Some(())
     }
 
-    /// Tries each, simplest first.
+    /// Tries each, the likeliest first.
     pub fn consider_all(&mut self, mut edits: Vec<Edit>) {
-        edits.sort_by_key(|edit| edit.cost);
         let mut seen = FxHashSet::default();
         self.spend(price::PROPOSAL * edits.len() as u64);
-        edits.retain(|edit| {
-            edit.cost <= self.rules.max_cost
-                && self.is_allowed(edit)
-                && seen.insert(edit.replacements.clone())
-        });
+        edits.retain(|edit| self.is_allowed(edit) && seen.insert(edit.replacements.clone()));
+        let mut edits: Vec<Edit> = edits.into_iter().map(|edit| self.priced(edit)).collect();
+        edits.retain(|edit| edit.cost <= self.rules.max_cost);
+        edits.sort_by_key(|edit| edit.cost);
         let mut schemata = Schemata::new(self.version.executable(), &edits);
         for (index, edit) in edits.into_iter().enumerate() {
             if !self.wants(edit.cost) {
@@ -269,12 +283,13 @@ impl<'a> Trials<'a> {
         let sources = &self.version.executable().program.sources;
         (!self.rules.only_off_by_one || edit.parts.iter().all(|part| part.kind == Kind::OffByOne))
             && !self.rules.kept_calls.iter().any(|name| edit.drops(sources, name))
+            && !edit.new_words(sources).any(|word| self.rules.test_names.contains(word))
     }
 
     /// Keeps `edit` if it passes or is the best so far. Gives a test that it fails, if one was seen.
     pub fn consider(&mut self, edit: Edit) -> Option<&'a Test> {
         let variant = self.is_allowed(&edit).then(|| self.variant(&edit))??;
-        self.judge(edit, &variant)
+        self.judge(self.priced(edit), &variant)
     }
 
     fn judge(&mut self, edit: Edit, variant: &Variant) -> Option<&'a Test> {

@@ -14,9 +14,9 @@ use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
 use bugassist_vm::part;
 use rayon::prelude::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::edit::{Edit, Part};
+use crate::edit::{Edit, Origin, Part};
 use crate::{Patch, Replacement};
 
 /// For a counterexample, which nothing has measured yet.
@@ -45,6 +45,7 @@ pub struct Version<'s> {
 pub struct Step {
     pub parts: Vec<Part>,
     pub cost: u32,
+    pub origin: Origin,
     /// What it added to the patch.
     pub replacements: Vec<Replacement>,
 }
@@ -116,6 +117,26 @@ impl<'s> Version<'s> {
         functions.filter(|&(id, _)| is_kept(id)).map(|(_, kept)| kept.name.as_str()).collect()
     }
 
+    /// What test code defines, unless the library has a variable of that name too.
+    pub fn test_names(&self) -> FxHashSet<&str> {
+        let (subject, program) = (self.subject, &self.subject.executable.program);
+        let is_tests = |span| subject.is_test_code(span) && subject.is_trusted(span);
+        let globals = program.globals.iter().map(|it| (it.name.as_str(), it.written.declarator));
+        let bodies =
+            program.functions.iter().filter_map(|it| Some((it.name.as_str(), it.body.as_ref()?)));
+        let functions = bodies.clone().map(|(name, body)| (name, body.block.span));
+        let locals = bodies
+            .flat_map(|(_, body)| &body.locals)
+            .map(|it| (it.name.as_str(), it.written.declarator));
+        let (tests, own): (Vec<_>, Vec<_>) =
+            globals.chain(functions).partition(|&(_, span)| is_tests(span));
+        let mut names: FxHashSet<&str> = tests.into_iter().map(|(name, _)| name).collect();
+        own.into_iter()
+            .chain(locals.filter(|&(_, span)| !is_tests(span)))
+            .for_each(|(name, _)| _ = names.remove(name));
+        names
+    }
+
     fn origin(&self, span: Span) -> Option<Span> {
         let original = &self.subject.executable.program.sources;
         self.patch.origin(original, &self.executable().program.sources, span)
@@ -155,6 +176,7 @@ impl<'s> Version<'s> {
         let step = Step {
             parts: moved.collect(),
             cost: edit.cost,
+            origin: edit.origin.clone(),
             replacements: added.cloned().collect(),
         };
         self.steps.iter().cloned().chain([step]).collect()

@@ -33,13 +33,7 @@ impl<'a> Witnesses<'a> {
                 edited.set_initial(cell, *bits);
             }
         }
-        Some(Witnesses {
-            executable,
-            component,
-            edited,
-            original,
-            is_repair: finding.repair.is_some(),
-        })
+        Some(Witnesses { executable, component, edited, original, is_repair: finding.is_repair })
     }
 
     /// The values with which the component makes `test` pass, already replayed once.

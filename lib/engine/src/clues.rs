@@ -6,14 +6,14 @@ use bugassist_diagnose::reach::ochiai;
 use bugassist_diagnose::slice::Slice;
 use bugassist_diagnose::spectrum::{Oddity, Spectrum};
 use bugassist_diagnose::units::{Unit, components_of};
-use bugassist_ir::component::{ComponentId, Role};
+use bugassist_ir::component::ComponentId;
 use bugassist_project::{Reduction, Subject, Test};
-use bugassist_rank::Signals;
+use bugassist_rank::lines::{self, Signals};
 use bugassist_trial::Meter;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{ending, history, tuning};
+use crate::{ending, history, looks, tuning};
 
 pub(crate) struct Clues<'a> {
     /// The units that some failing test runs, the most suspicious first.
@@ -31,7 +31,7 @@ pub(crate) fn is_run(subject: &Subject, test: &Test, unit: &Unit) -> bool {
 impl<'a> Clues<'a> {
     pub fn of(subject: &Subject, goals: &[Goal], units: &'a [Unit]) -> Clues<'a> {
         let is_failing = |unit: &&Unit| goals.iter().any(|goal| is_run(subject, goal.test, unit));
-        let mut order: Vec<&Unit> = units.iter().filter(is_failing).collect();
+        let order: Vec<&Unit> = units.iter().filter(is_failing).collect();
         let screening = &goals[..goals.len().min(tuning::SCREENING_GOALS)];
         let slices = slices(subject, screening);
         let (mut spectrum, mut ways) = (Spectrum::default(), vec![0; order.len()]);
@@ -45,20 +45,29 @@ impl<'a> Clues<'a> {
         // It runs tests on all threads, so it must not first be asked for by one of them.
         order.iter().take(1).for_each(|unit| _ = subject.elsewhere(unit.span));
         let crashes = ending::calls_to_crash(goals);
+        let namings = looks::namings(subject, screening);
         let measure = |(unit, ways): (&&Unit, u32)| {
             let mut signals = measured(subject, screening, &spectrum, &crashes, unit);
             let shares = || slices.iter().filter_map(|slice| slice.share(&unit.components));
             signals.sliced = shares().count() as f64 / slices.len() as f64;
             signals.flow = shares().map(f64::from).sum::<f64>() / slices.len() as f64;
             signals.passing_ways += f64::from(ways);
-            (unit.components[0], signals)
+            let running = goals.iter().filter(|goal| is_run(subject, goal.test, unit));
+            signals.failing_share = running.count() as f64 / goals.len() as f64;
+            let function = subject.executable.component(unit.components[0]).function;
+            signals.naming = function.map_or(0.0, |id| namings[id.0 as usize]);
+            signals
         };
-        let mut signals: FxHashMap<_, _> = order.par_iter().zip(ways).map(measure).collect();
-        let depths = signals.values().map(|own| own.depth);
+        let mut signals: Vec<_> = order.par_iter().zip(ways).map(measure).collect();
+        let depths = signals.iter().map(|own| own.depth);
         let top = depths.filter(|&depth| depth > 0).min().unwrap_or(0);
-        signals.values_mut().for_each(|own| own.depth = own.depth.saturating_sub(top));
-        let scores: FxHashMap<_, _> = signals.iter().map(|(&id, own)| (id, own.score())).collect();
-        order.sort_by(|a, b| scores[&b.components[0]].total_cmp(&scores[&a.components[0]]));
+        signals.iter_mut().for_each(|own| own.depth = own.depth.saturating_sub(top));
+        looks::share(subject, order.iter().map(|&unit| Some(unit)).zip(&mut signals));
+        let chances = lines::chances(&signals, looks::scene(subject, goals, false));
+        let mut ranked: Vec<_> = order.iter().copied().zip(chances).collect();
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        let signals = order.iter().map(|unit| unit.components[0]).zip(signals).collect();
+        let order = ranked.into_iter().map(|(unit, _)| unit).collect();
         Clues { order, signals, spectrum }
     }
 
@@ -68,23 +77,6 @@ impl<'a> Clues<'a> {
 
     pub fn oddity(&self, unit: &Unit) -> Option<&Oddity> {
         self.spectrum.oddity(&unit.components)
-    }
-}
-
-/// Tells each place of the best cures in its function.
-pub(crate) fn share_cures<'a>(
-    subject: &Subject,
-    places: impl Iterator<Item = (Option<&'a Unit>, &'a mut Signals)>,
-) {
-    let mut by_function = FxHashMap::<_, Vec<&mut Signals>>::default();
-    for (index, (unit, signals)) in places.enumerate() {
-        let function = unit.and_then(|it| subject.executable.component(it.components[0]).function);
-        by_function.entry(function.ok_or(index)).or_default().push(signals);
-    }
-    for all in by_function.into_values() {
-        let best = |of: fn(&Signals) -> f64| all.iter().map(|own| of(own)).fold(0.0, f64::max);
-        let nearby = (best(|own| own.edit), best(|own| own.cured));
-        all.into_iter().for_each(|own| (own.edit_nearby, own.cured_nearby) = nearby);
     }
 }
 
@@ -119,20 +111,22 @@ fn measured(
 ) -> Signals {
     let executable = &subject.executable;
     let components = || unit.components.iter().map(|&id| executable.component(id));
-    let reach = goals.iter().map(Goal::reach).find(|reach| reach.includes(unit));
+    let goal = goals.iter().find(|goal| goal.reach().includes(unit));
     let oddity = spectrum.oddity(&unit.components);
-    let mut sites = components().flat_map(|it| &it.sites);
     let mut signals = Signals {
-        depth: reach.map_or(0, |reach| reach.depth(unit)),
+        depth: goal.map_or(0, |goal| goal.reach().depth(unit)),
+        visits: goal.map_or(0, |goal| goal.reach().visits(unit)),
+        distance: goal
+            .map_or(goals[0].length(), |it| it.length().saturating_sub(it.reach().last(unit)))
+            as f64,
         values: oddity.map_or(0.0, |oddity| oddity.score),
         onset: oddity.map_or(1.0, |oddity| oddity.onset.into()),
         crash_depth: crashes
             .iter()
             .position(|&call| components().any(|it| ending::is_at(it.span, call))),
-        is_call: sites.any(|&id| executable.site(id).role == Role::Made),
-        length: executable.program.sources.text(unit.span).lines().next().map_or(0, str::len),
         ..Signals::default()
     };
+    looks::inform(subject, unit, &mut signals);
     if subject.uses(Reduction::Coverage) {
         signals.coverage = coverage(subject, unit);
         // How alike the cases of other test programs are is not known.

@@ -2,9 +2,9 @@
 
 use bugassist_c::source::Span;
 use bugassist_diagnose::units::Unit;
-use bugassist_edits::Finding;
+use bugassist_edits::Repaired;
 use bugassist_project::{Involvement, Subject, Undoing};
-use bugassist_rank::{History, Signals};
+use bugassist_rank::lines::{History, Signals};
 
 pub(crate) fn inform(subject: &Subject, span: Span, signals: &mut Signals) {
     let Some(since) = &subject.since else { return };
@@ -21,7 +21,7 @@ pub(crate) fn inform(subject: &Subject, span: Span, signals: &mut Signals) {
 pub(crate) fn undoings<'a>(
     subject: &Subject,
     units: impl Iterator<Item = &'a Unit> + Clone,
-) -> Vec<Finding> {
+) -> Vec<Repaired> {
     let Some(since) = &subject.since else { return Vec::new() };
     let distance = |span: Span, undoing: &Undoing| {
         let gap = span
@@ -42,9 +42,9 @@ pub(crate) fn undoings<'a>(
             since.spans(Involvement::Undone).any(|span| is_its(span) && is_in(span, unit))
         }) {
             Some(unit) => {
-                Finding::of_undoing(subject, undoing, unit.span, Some(unit.components[0]))
+                Repaired::of_undoing(subject, undoing, unit.span, Some(unit.components[0]))
             }
-            None => Finding::of_undoing(subject, undoing, spans.next()?, None),
+            None => Repaired::of_undoing(subject, undoing, spans.next()?, None),
         }
     };
     since.undoings.iter().filter_map(finding).collect()

@@ -5,7 +5,14 @@
 mod clues;
 mod dossier;
 mod ending;
+mod evidence;
+mod faults;
 mod history;
+mod instance;
+mod listing;
+mod looks;
+mod mending;
+mod pool;
 mod progress;
 mod reason;
 mod schedule;
@@ -16,5 +23,8 @@ mod standing;
 mod tests;
 mod tuning;
 
-pub use dossier::Rank;
-pub use schedule::{Settings, Wanted, localize, repair, search};
+pub use instance::encode;
+pub use listing::Rank;
+pub use mending::{Mended, Wanted, repair};
+pub use pool::Candidate;
+pub use schedule::{Settings, localize, search};

@@ -4,13 +4,12 @@ use bugassist_diagnose::counted;
 use bugassist_edits::Kind;
 use bugassist_formats::report::Evidence;
 use bugassist_project::Subject;
-use bugassist_rank::History;
+use bugassist_rank::lines::History;
 
 use crate::dossier::{Dossier, Known};
 
-/// `least_cost` is that of the simplest repair.
-pub(crate) fn of(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
-    let own = by_evidence(known, dossier, least_cost);
+pub(crate) fn of(known: &Known, dossier: &Dossier) -> String {
+    let own = by_evidence(known, dossier);
     let Some(revision) = &known.subject.config.since else { return own };
     match dossier.signals.history {
         History::Unchanged => own,
@@ -26,19 +25,21 @@ pub(crate) fn of(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
     }
 }
 
-fn by_evidence(known: &Known, dossier: &Dossier, least_cost: u32) -> String {
+fn by_evidence(known: &Known, dossier: &Dossier) -> String {
     let (subject, signals) = (known.subject, &dossier.signals);
     let is_diagnosis = dossier.evidence() == Evidence::Diagnosis;
     match dossier.finding {
-        Some(finding) if signals.repair_cost.is_some() => {
+        Some(finding) if finding.is_repair => {
             let part = if finding.together_with.is_empty() { "" } else { "part of " };
             let cure = match subject.is_model_checked() {
                 true => "leaves no failing input within the bound",
                 false => "passes every test",
             };
-            match finding.cost == least_cost {
-                true => format!("{part}the simplest repair found, which {cure}"),
-                false => format!("{part}a less simple repair that also {cure}"),
+            let is_first = known.findings[0].1.zip(dossier.patch).is_some_and(|(a, b)| std::ptr::eq(a, b));
+            match dossier.patch.and_then(|it| it.repaired.origin.cause.clone()) {
+                Some(cause) => cause,
+                None if is_first => format!("{part}the likeliest repair found, which {cure}"),
+                None => format!("{part}a repair that {cure}, as others do"),
             }
         }
         _ if signals.is_uninitialised => with_tests(known, dossier, "a failing run uses it uninitialised"),

@@ -5,19 +5,20 @@ use bugassist_cli::{Failure, say};
 use bugassist_diagnose::query::{Goal, failing_tests};
 use bugassist_diagnose::units::{self, Unit};
 use bugassist_diagnose::{counted, report, stats};
-use bugassist_edits::{Finding, Findings, Plan, places_by_coverage, try_edits};
 use bugassist_formats::report::Report;
-use bugassist_ir::component::ComponentId;
 use bugassist_maxsat::Solver;
+use bugassist_patterns::History;
 use bugassist_project::{Reduction, Subject, Test};
 
 use crate::clues::Clues;
-use crate::dossier::{self, Known, Rank};
+use crate::dossier::Known;
+use crate::listing::{self, Rank};
+use crate::mending::{self, Mended, mend};
 use crate::progress::Progress;
 use crate::several::{self, Combiner, Found};
 use crate::single::Singles;
 use crate::standing::Standing;
-use crate::{history, tuning};
+use crate::tuning;
 
 #[derive(Clone, Debug, Default)]
 pub struct Settings {
@@ -50,11 +51,20 @@ pub fn search(subject: &Subject, settings: &Settings) -> (Report, Option<Failure
         shrunk.iter().filter(|_| subject.believes_shrunk(first)).chain(failing).collect();
     let units = units::units(subject, &tests);
 
-    let mut failure = None;
+    let (past, mut failure) = match mending::past(subject) {
+        Ok(past) => (past, None),
+        Err(failure) => (None, Some(failure)),
+    };
     for group in tests.chunks(if subject.is_one_by_one { 1 } else { tests.len() }) {
         let goals = Goal::each(subject, group, tuning::SCREENING_GOALS);
-        let schedule =
-            Schedule { subject, settings, goals: &goals, units: &units, progress: &progress };
+        let schedule = Schedule {
+            subject,
+            settings,
+            goals: &goals,
+            units: &units,
+            progress: &progress,
+            past: past.as_ref(),
+        };
         failure = failure.or(schedule.follow(&mut report));
     }
     if subject.budget.is_over() {
@@ -73,49 +83,24 @@ pub fn search(subject: &Subject, settings: &Settings) -> (Report, Option<Failure
     (report, failure)
 }
 
-/// Which repairs to look for.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Wanted {
-    pub alternatives: bool,
-    pub only_off_by_one: bool,
-}
-
-/// Edits `places` in their order or, with none given, whatever the failing tests run.
-pub fn repair(subject: &Subject, places: Option<Vec<ComponentId>>, wanted: Wanted) -> Findings {
-    let places = places.unwrap_or_else(|| {
-        let by_coverage = places_by_coverage(subject);
-        // Where every place gets its turn, their order is not worth any probes.
-        if by_coverage.len() <= tuning::EDITS_TO_RANK.places {
-            return by_coverage;
-        }
-        let (tests, units) = (failing_tests(subject), units::whole_units(subject));
-        let (goals, progress) =
-            (Goal::each(subject, &tests, tuning::SCREENING_GOALS), Progress::new(false));
-        let clues = Clues::of(subject, &goals, &units);
-        let mut singles = Singles::new(subject, &goals, &clues, &progress);
-        singles.probe();
-        singles.places()
-    });
-    let plan = if wanted.alternatives { tuning::EDITS_TO_COMPARE } else { tuning::EDITS_TO_REPAIR };
-    try_edits(subject, &places, Plan { only_off_by_one: wanted.only_off_by_one, ..plan })
-}
-
 struct Schedule<'a, 'b> {
     subject: &'a Subject,
     settings: &'b Settings,
     goals: &'b [Goal<'a>],
     units: &'a [Unit],
     progress: &'b Progress,
+    past: Option<&'b History>,
 }
 
 impl<'a> Schedule<'a, '_> {
     fn follow(&self, report: &mut Report) -> Option<Failure> {
-        let Schedule { subject, settings, goals, units, progress } = *self;
+        let Schedule { subject, settings, goals, units, progress, .. } = *self;
         progress.phase("comparing the tests", 1);
         let clues = Clues::of(subject, goals, units);
 
         let mut found = Found { is_too_large: true, ..Found::default() };
-        if !settings.solver.is_builtin() || !subject.uses(Reduction::Narrowing) {
+        let wants_whole = !settings.solver.is_builtin() || !subject.uses(Reduction::Narrowing);
+        if wants_whole && subject.uses(Reduction::Solver) {
             found = self.whole_formula();
         }
         let is_narrowed = found.is_too_large && subject.uses(Reduction::Narrowing);
@@ -124,13 +109,15 @@ impl<'a> Schedule<'a, '_> {
         if is_narrowed {
             singles.probe();
         }
-        let findings = self.try_edits(&singles);
+        let mended = self.try_edits(&singles);
+        let findings = mended.as_ref().map(|it| it.findings(subject)).unwrap_or_default();
+        report.notes.extend(mended.iter().flat_map(|it| it.notes.clone()));
         let mut standings = Vec::new();
         if is_narrowed {
-            let is_repaired = findings.iter().any(|finding| finding.repair.is_some());
+            let is_repaired = findings.iter().any(|(finding, _)| finding.is_repair);
             let has_suite =
                 subject.tests.len() >= tuning::TELLING_SUITE || !subject.whole_runs().is_empty();
-            singles.adopt(&findings);
+            singles.adopt(findings.iter().map(|(finding, _)| finding).collect());
             singles.prove(match (settings.is_hasty, has_suite, is_repaired) {
                 (true, ..) | (_, true, true) => tuning::BRIEF_PROOF,
                 (_, true, false) => tuning::SUITE_PROOF,
@@ -154,23 +141,20 @@ impl<'a> Schedule<'a, '_> {
             clues: &clues,
             standings: &standings,
             findings: &findings,
+            has_tried_edits: mended.is_some(),
         };
-        report.suspects.extend(dossier::suspects(&known, settings.rank));
+        listing::list(&known, settings.rank, report);
         found.failure
     }
 
-    fn try_edits(&self, singles: &Singles) -> Vec<Finding> {
+    fn try_edits(&self, singles: &Singles) -> Option<Mended> {
         let subject = self.subject;
         // One edit seldom cures failures that have nothing to do with each other.
         if !subject.uses(Reduction::Edits) || self.goals.len() < subject.failing().count() {
-            return Vec::new();
+            return None;
         }
         self.progress.phase("trying edits", 1);
-        let undoings = history::undoings(subject, singles.units());
-        if !undoings.is_empty() {
-            return undoings;
-        }
-        try_edits(subject, &singles.places(), tuning::EDITS_TO_RANK).findings
+        Some(mend(subject, (&singles.places(), singles.units()), tuning::EDITS_TO_RANK, self.past))
     }
 
     fn whole_formula(&self) -> Found<'a> {
@@ -200,7 +184,7 @@ impl<'a> Schedule<'a, '_> {
         if max_faults == Some(1) || rest.len() < 2 {
             return Found::default();
         }
-        if has_single && self.settings.is_hasty {
+        if (has_single && self.settings.is_hasty) || !subject.uses(Reduction::Solver) {
             return Found {
                 limit: Some("diagnoses of several lines were not looked for".to_owned()),
                 ..Found::default()
@@ -227,7 +211,8 @@ impl<'a> Schedule<'a, '_> {
 
     /// Says what may have hidden a diagnosis.
     fn note_limits(&self, standings: &[Standing], limit: Option<String>, report: &mut Report) {
-        let mut limits: Vec<String> = limit.into_iter().collect();
+        let mut limits: Vec<String> =
+            limit.into_iter().chain(Goal::note_on_errors(self.goals)).collect();
         let open = standings.iter().filter(|standing| standing.is_open()).count();
         if open > 0 {
             limits.push(format!(

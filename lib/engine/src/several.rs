@@ -8,6 +8,7 @@ use bugassist_diagnose::formula::{Formula, Relaxed, Runs, TooLarge};
 use bugassist_diagnose::query::{Goal, replays};
 use bugassist_diagnose::report::{BOUND_NOTE, CHOICES_NOTE};
 use bugassist_diagnose::units::{self, Unit, components_of};
+use bugassist_formats::report::Engine;
 use bugassist_ir::component::Role;
 use bugassist_logic::{Clauses, Lit, TermId, Terms};
 use bugassist_maxsat::{Next, Session, Solver};
@@ -107,7 +108,8 @@ impl<'a, 'b> Combiner<'a, 'b> {
     pub fn run(mut self, max_size: usize, may_grow: bool, progress: &Progress) -> Found<'a> {
         let mut found = Found::default();
         progress.phase("combining lines", self.limits.sets);
-        let result = self.enumerate(max_size, may_grow, &mut found, progress);
+        let goals = self.goals;
+        let result = goals[0].guarded(|| self.enumerate(max_size, may_grow, &mut found, progress));
         found.is_too_large = result.is_err();
         found.limit = result.unwrap_or_else(|TooLarge| {
             Some("the formula for diagnoses of several lines is too large (--max-faults, --max-clauses)".to_owned())
@@ -142,6 +144,7 @@ impl<'a, 'b> Combiner<'a, 'b> {
                 correction.falsified.iter().map(|&index| self.units[index]).collect();
             let valuation = self.formula.blaster.valuation(&self.formula.terms, &correction.model);
             let mut standing = Standing::new(subject, units.clone(), self.goals.len());
+            standing.credit(Engine::Maxsat);
             for (goal, log) in &self.logs {
                 let witness = log.witness(&subject.executable, &components_of(&units), &|&term| {
                     valuation.get(term)

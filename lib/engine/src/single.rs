@@ -6,10 +6,12 @@ use bugassist_diagnose::units::{Unit, When};
 use bugassist_edits::Finding;
 use bugassist_ir::component::ComponentId;
 use bugassist_project::{Reduction, Subject};
+use bugassist_rank::lines;
 use bugassist_trial::{Meter, price};
 use rayon::prelude::*;
 
-use crate::clues::{Clues, is_run, share_cures};
+use crate::clues::{Clues, is_run};
+use crate::looks;
 use crate::progress::Progress;
 use crate::standing::Standing;
 use crate::tuning::{self, Probing, Proof};
@@ -65,17 +67,17 @@ impl<'a, 'b> Singles<'a, 'b> {
     }
 
     fn sort(&mut self) {
-        let informed = |standing: Standing<'a>| {
+        let informed = |standing: &Standing| {
             let mut signals = self.clues.signals(standing.units[0]);
             standing.inform(&mut signals);
-            (standing, signals)
+            signals
         };
-        let mut all: Vec<_> = self.standings.drain(..).map(informed).collect();
-        share_cures(self.subject, all.iter_mut().map(|(it, signals)| (Some(it.units[0]), signals)));
-        let mut scored: Vec<_> =
-            all.into_iter().map(|(it, signals)| (signals.score(), it)).collect();
-        scored.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.standings.extend(scored.into_iter().map(|(_, standing)| standing));
+        let mut signals: Vec<_> = self.standings.iter().map(informed).collect();
+        looks::share(self.subject, self.units().map(Some).zip(&mut signals));
+        let chances = lines::chances(&signals, looks::scene(self.subject, self.goals, false));
+        let mut ranked: Vec<_> = chances.into_iter().zip(self.standings.drain(..)).collect();
+        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
+        self.standings.extend(ranked.into_iter().map(|(_, standing)| standing));
     }
 
     /// Does `work` on those that are wanted, until `allowance` is spent. It is told how many they are.
@@ -127,12 +129,12 @@ impl<'a, 'b> Singles<'a, 'b> {
     }
 
     /// What an edit computes on its line is a witness for that line, and the one most worth showing.
-    pub fn adopt(&mut self, findings: &[Finding]) {
+    pub fn adopt(&mut self, findings: Vec<&Finding>) {
         const PATIENCE: usize = 3;
         let Singles { subject, goals, .. } = *self;
         self.standings.par_iter_mut().for_each(|standing| {
             let unit = standing.units[0];
-            let is_here = |finding: &&Finding| {
+            let is_here = |finding: &&&Finding| {
                 finding.fixed > 0
                     && finding.component.is_some_and(|id| unit.components.contains(&id))
             };

@@ -2,8 +2,9 @@
 
 use bugassist_diagnose::query::{Answer, Goal, Inquiry};
 use bugassist_diagnose::units::Unit;
+use bugassist_formats::report::Engine;
 use bugassist_project::Subject;
-use bugassist_rank::Signals;
+use bugassist_rank::lines::Signals;
 use bugassist_vm::witness::Witness;
 
 use crate::tuning;
@@ -18,6 +19,8 @@ pub(crate) struct Standing<'a> {
     pub refutation: Option<(usize, bool)>,
     /// For the earliest goal that it cures.
     pub witness: Option<(usize, Witness)>,
+    /// For each of the first few goals.
+    pub first_witnesses: [Option<Witness>; tuning::SCREENING_GOALS],
 }
 
 impl<'a> Standing<'a> {
@@ -28,6 +31,7 @@ impl<'a> Standing<'a> {
             cures: vec![None; goal_count],
             refutation: None,
             witness: None,
+            first_witnesses: Default::default(),
         }
     }
 
@@ -63,11 +67,22 @@ impl<'a> Standing<'a> {
     /// Takes a witness that has been replayed.
     pub fn accept(&mut self, goal: usize, witness: Witness) {
         self.cures[goal] = Some(true);
+        if let Some(kept) = self.first_witnesses.get_mut(goal) {
+            *kept = Some(witness.clone());
+        }
         // Only a bound can have made it seem impossible.
         self.refutation = self.refutation.filter(|&(refuting, _)| refuting != goal);
         if self.witness.as_ref().is_none_or(|&(earliest, _)| goal <= earliest) {
             self.witness = Some((goal, witness));
         }
+    }
+
+    pub fn found_by(&self) -> impl Iterator<Item = Engine> {
+        self.inquiry.found_by.iter().copied()
+    }
+
+    pub fn credit(&mut self, engine: Engine) {
+        self.inquiry.found_by.insert(engine);
     }
 
     pub fn remember(&mut self, witness: &Witness) {

@@ -117,9 +117,9 @@ fn ranking_and_repair_agree_on_the_line() {
     let report = localize(&subject, &Settings::default());
     assert!(report.complete);
     assert_eq!(report.suspects[0].place.line, FAULT);
-    let findings = repair(&subject, None, Wanted::default()).findings;
-    let first = findings.iter().find(|finding| finding.repair.is_some()).unwrap();
-    assert_eq!(subject.place(first.span).line, FAULT);
+    let pool = repair(&subject, None, Wanted::default()).unwrap().pool;
+    let (span, _) = pool[0].repaired.steps().next().unwrap();
+    assert_eq!(subject.place(span).line, FAULT);
 }
 
 #[test]

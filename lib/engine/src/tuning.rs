@@ -32,32 +32,40 @@ pub const PROBING: [Probing; 2] = [
     Probing { allowance: 50 * UNIT, runs: 40, window: UNIT / 8 },
 ];
 
-/// For ranking: a repair at every place that has one as simple as the simplest.
+/// For ranking. A patch that is more than 20 times rarer than another that passes is seldom the right one.
 pub const EDITS_TO_RANK: Plan = Plan {
     work: 240 * UNIT,
     places: 200,
     versions: 6,
     width: 2,
-    repairs: 6,
-    slack: 8,
-    lookahead: 16,
-    wants_alternatives: false,
+    repairs: 10,
+    slack: 14,
+    afterwards: 24 * UNIT,
     only_off_by_one: false,
 };
-/// For repair: the one simplest, however long it takes to find.
+/// For repair: a patch, however long it takes to find, and then its rivals.
 pub const EDITS_TO_REPAIR: Plan = Plan {
     work: 6_000 * UNIT,
     places: 2_000,
     versions: 30,
     width: 4,
-    repairs: 1,
-    slack: 0,
-    lookahead: usize::MAX,
+    repairs: 12,
+    afterwards: 50 * UNIT,
     ..EDITS_TO_RANK
 };
-/// Alternatives may be much dearer than the simplest repair, as the user has asked to see them.
-pub const EDITS_TO_COMPARE: Plan =
-    Plan { repairs: 10, slack: 100, wants_alternatives: true, ..EDITS_TO_REPAIR };
+/// Alternatives may be much rarer than the likeliest repair, as the user has asked to see them.
+pub const EDITS_TO_COMPARE: Plan = Plan { slack: 100, afterwards: 600 * UNIT, ..EDITS_TO_REPAIR };
+/// For `ba-encode`, which wants only the values that edits compute.
+pub const EDITS_TO_WITNESS: Plan = Plan { work: 120 * UNIT, versions: 0, ..EDITS_TO_RANK };
+/// With no more places than this, every one gets its turn.
+pub const FEW_PLACES: usize = 100;
+/// Added for `--history`, each of whose edits costs a compilation.
+pub const PRECEDENTS: u64 = 1_500 * UNIT;
+
+/// Running one patch on new inputs.
+pub const OBSERVING: u64 = 2 * UNIT;
+/// A patch with less than this share of the best one's chance is no rival to it.
+pub const RIVAL_SHARE: f64 = 0.4;
 
 /// What settling the lines that probes and edits have left open may cost.
 #[derive(Clone, Copy)]
@@ -105,9 +113,16 @@ pub const FULL_COMBINING: Combining =
 pub const BRIEF_COMBINING: Combining =
     Combining { clauses: 150_000, conflicts: Some(2_000), work: 60 * UNIT, sets: 500 };
 
-/// A place whose only evidence is an edit that helps a little is listed only among the best few.
-pub const LISTED_PARTIAL_EDITS: usize = 12;
-/// So is one that only the tests' coverage and values point at. Code may be missing there.
-pub const LISTED_BY_COVERAGE: usize = 100;
-/// Nobody reads further than this in lines that are merely not ruled out.
-pub const LISTED_OPEN: usize = 400;
+/// The formula of a longer run, with a selector on every line, is never small enough.
+pub const WHOLE_STEPS: u64 = 400_000;
+/// Of the places that are neither confirmed nor ruled out, so many are left to the user's solver.
+pub const OPEN_LEADS: usize = 24;
+
+/// A place that nothing has proved is listed only with this chance. The few below it hold little of
+/// the whole, and nobody reads that far.
+pub const LEAST_LISTED: f64 = 0.003;
+/// With a lower chance than this for the first suspect, the report says that none stands out.
+pub const STANDS_OUT: f64 = 0.15;
+/// How many of the leading suspects get a chain, each for one traced run of at most so many steps.
+pub const CHAINS: usize = 3;
+pub const CHAIN_STEPS: u64 = 2_000_000;

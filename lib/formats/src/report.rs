@@ -31,6 +31,20 @@ pub struct Report {
     /// With `--run-only`, the cases inside a test program.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub cases: Vec<CaseResult>,
+    /// When no suspect stands out, the test that would help most.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub advice: Option<String>,
+    /// The failing tests by cause, where they seem to have several.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub faults: Vec<Fault>,
+}
+
+/// Failing tests that the same places cure.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fault {
+    pub tests: Vec<String>,
+    /// The likeliest of those places.
+    pub start_at: Location,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -110,6 +124,14 @@ pub struct Suspect {
     pub related: Vec<Remark>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub repair: Option<Repair>,
+    /// That the fault is here.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confidence: Option<Confidence>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub found_by: Vec<Engine>,
+    /// For the leading suspects, the executions that lead from it to the first failure.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub chain: Vec<Remark>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -128,12 +150,84 @@ pub struct Remark {
 }
 
 /// Edits after which every test passes.
-#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Repair {
     /// "replace `>` with `>=`"
     pub description: String,
     pub diff: String,
     pub edits: Vec<Edit>,
+    /// That it is a right fix, and not only one that passes.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub confidence: Option<Confidence>,
+    /// The classic mistake that it undoes, in a sentence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cause: Option<String>,
+    /// With `--history`, the past commit whose change it repeats.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub follows: Option<String>,
+    /// The likeliest other patch that passes every test and behaves differently.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rival: Option<Rival>,
+}
+
+/// A chance, written as a number from 0 to 1 with three decimals.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(from = "f64", into = "f64")]
+pub struct Confidence(u16);
+
+impl From<f64> for Confidence {
+    fn from(chance: f64) -> Confidence {
+        Confidence((chance.clamp(0.0, 1.0) * 1000.0).round() as u16)
+    }
+}
+
+impl From<Confidence> for f64 {
+    fn from(confidence: Confidence) -> f64 {
+        f64::from(confidence.0) / 1000.0
+    }
+}
+
+impl std::fmt::Display for Confidence {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self.0 {
+            0..10 => write!(out, "under 1%"),
+            thousandths => write!(out, "{}%", ((thousandths + 5) / 10).min(99)),
+        }
+    }
+}
+
+impl Repair {
+    /// Below this confidence a patch is shown as a guess.
+    pub const LEAST_FOR_A_FIX: f64 = 0.6;
+
+    pub fn is_guess(&self) -> bool {
+        self.confidence.is_some_and(|it| f64::from(it) < Repair::LEAST_FOR_A_FIX)
+    }
+}
+
+/// Another patch, and the smallest input found that tells the two apart.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Rival {
+    pub description: String,
+    /// As a line of a JSON Lines suite, as `--input` flags, or as a change to a test program.
+    pub input: String,
+    /// On that input, with the repair and with the rival.
+    pub result: String,
+    pub rival_result: String,
+}
+
+/// What supports a suspect.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Engine {
+    /// It is in a correction set of a formula with selectors.
+    Maxsat,
+    /// The solver found its values, with all else constant.
+    Sat,
+    /// Other values were tried in the machine.
+    Probe,
+    Edit,
+    Coverage,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]

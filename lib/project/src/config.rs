@@ -50,6 +50,7 @@ pub struct Config {
     pub property: Vec<String>,
 
     pub since: Option<String>,
+    pub history: Option<PathBuf>,
     pub trust: Vec<String>,
     pub blame: Vec<String>,
     pub granularity: Granularity,
@@ -113,6 +114,8 @@ pub enum Reduction {
     Plausibility,
     /// Which tests run a line, as evidence for ranking
     Coverage,
+    /// Every formula: only the machine looks for cures
+    Solver,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -16,7 +16,8 @@ use bugassist_formats::report::Report;
 
 use sources::Sources;
 pub use wording::{
-    failure_facts, failure_input, failure_title, summary, suspect_facts, suspect_title,
+    failure_facts, failure_input, failure_title, repair_facts, repair_title, summary,
+    suspect_facts, suspect_title,
 };
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

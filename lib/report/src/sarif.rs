@@ -35,6 +35,7 @@ pub(super) fn log(report: &Report, sources: &Sources) -> Value {
     let rules = RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
     let notes = wording::missing_files(report)
         .into_iter()
+        .chain(wording::overview(report))
         .chain(wording::notes(report))
         .chain([wording::summary(report)]);
     let notes = notes.map(|note| json!({"level": "note", "message": message(&[note])}));
@@ -77,7 +78,11 @@ fn suspect(report: &Report, index: usize, suspect: &Suspect) -> Value {
     // Viewers show the message at once, and related locations only on demand.
     let witness = suspect.witness.iter();
     lines.extend(witness.map(|remark| format!("line {}: {}", remark.place.line, remark.message)));
-    lines.extend(suspect.repair.iter().map(|repair| format!("fix: {}", repair.description)));
+    if let Some(repair) = &suspect.repair {
+        lines.push(format!("{}: {}", wording::repair_title(repair), repair.description));
+        let facts = wording::repair_facts(repair).into_iter();
+        lines.extend(facts.filter(|(_, it)| !suspect.reason.contains(it)).map(fact));
+    }
     lines.extend(wording::suspect_facts(report, suspect).into_iter().map(fact));
     let level = if suspect.evidence == Evidence::Unproven { "note" } else { "warning" };
     let mut result = result("suspect", level, &lines, Some(&suspect.place));
@@ -86,6 +91,12 @@ fn suspect(report: &Report, index: usize, suspect: &Suspect) -> Value {
     let total = report.suspects.len() as f64;
     result["rank"] = json!((10_000.0 * (total - index as f64) / total).round() / 100.0);
     result["properties"] = json!({"position": index + 1, "evidence": suspect.evidence});
+    if let Some(confidence) = suspect.confidence {
+        result["properties"]["confidence"] = json!(confidence);
+    }
+    if !suspect.found_by.is_empty() {
+        result["properties"]["found_by"] = json!(suspect.found_by);
+    }
     if let Some(function) = &suspect.function {
         result["locations"][0]["logicalLocations"] =
             json!([{"name": function, "kind": "function"}]);
@@ -108,19 +119,22 @@ fn suspect(report: &Report, index: usize, suspect: &Suspect) -> Value {
     result
 }
 
-/// From the first execution of the suspect to the failure.
+/// The suspect's chain or, if it has none, the run from its first execution to the failure.
 fn code_flow(suspect: &Suspect, failure: &Failure) -> Value {
     let place = &suspect.place;
     let at_suspect = |step: &Step| {
         step.stack.first().is_some_and(|frame| wording::covers(place, &frame.file, frame.line))
     };
-    let steps = &failure.steps[failure.steps.iter().position(at_suspect).unwrap_or(0)..];
+    let steps = if suspect.chain.is_empty() { &failure.steps[..] } else { &[] };
+    let steps = &steps[steps.iter().position(at_suspect).unwrap_or(0)..];
     let omitted = steps.len().saturating_sub(2 * FLOW_END);
     let (head, rest) = steps.split_at(FLOW_END.min(steps.len()));
 
     let essential = |location| json!({"location": location, "importance": "essential"});
     let opening = suspect.witness.first().map_or("the suspect", |remark| &remark.message);
     let mut locations = vec![essential(labelled(place, opening))];
+    locations
+        .extend(suspect.chain.iter().map(|link| essential(labelled(&link.place, &link.message))));
     for step in head.iter().chain(&rest[omitted..]) {
         let Some(frame) = step.stack.first() else { continue };
         let label = match wording::named_values(&step.values) {
@@ -183,7 +197,12 @@ fn fix(repair: &Repair) -> Value {
         |(file, replacements)| json!({"artifactLocation": artifact(file), "replacements": replacements}),
     );
     let description = message(std::slice::from_ref(&repair.description));
-    json!({"description": description, "artifactChanges": changes.collect::<Value>()})
+    let mut fix =
+        json!({"description": description, "artifactChanges": changes.collect::<Value>()});
+    if let Some(confidence) = repair.confidence {
+        fix["properties"] = json!({"confidence": confidence});
+    }
+    fix
 }
 
 fn line(file: &str, line: u32) -> Place {

@@ -31,6 +31,8 @@ const DIFF_LINES_SHOWN: usize = 40;
 /// are asked for in full: after so many lines the others are only listed, and so few of them.
 const MANY_SUSPECTS: usize = 12;
 const USUAL_TOP: usize = 5;
+/// Unless another number is asked for, the suspects after this much are only listed.
+const MOST_OF_THE_CHANCE: f64 = 0.8;
 const SCREEN_LINES: usize = 28;
 const LISTED_SUSPECTS: usize = 7;
 /// Of a test program, which may fail in hundreds of cases.
@@ -51,6 +53,11 @@ pub(super) fn render(report: &Report, sources: &Sources, style: Style) -> String
     let missing =
         wording::missing_files(report).map(|text| Level::WARNING.primary_title(one_line(&text)));
     paragraphs.extend(missing.map(|title| draw(Group::with_title(title))));
+    let overview = wording::overview(report).into_iter();
+    let overview =
+        overview.map(|text| draw(Group::with_title(Level::NOTE.secondary_title(one_line(&text)))));
+    paragraphs
+        .extend(Some(overview.collect::<Vec<_>>().join("\n")).filter(|text| !text.is_empty()));
     paragraphs.extend(page.cases().map(draw));
     if let [first, others @ ..] = &report.failures[..] {
         paragraphs.push(draw(page.failure(first)));
@@ -58,17 +65,25 @@ pub(super) fn render(report: &Report, sources: &Sources, style: Style) -> String
             page.other_failures(&others[..others.len().min(unless_cut(LISTED_FAILURES))]).map(draw),
         );
     }
+    let (is_usual, mut held) = (style.top == Some(USUAL_TOP), 0.0);
     for (rank, suspect) in (1..).zip(&report.suspects[..top]) {
         let used: usize = paragraphs.iter().map(|paragraph| paragraph.lines().count() + 1).sum();
-        if rank > 1 && used > unless_cut(SCREEN_LINES) {
+        if rank > 1 && (used > unless_cut(SCREEN_LINES) || (is_usual && held >= MOST_OF_THE_CHANCE))
+        {
             top = rank - 1;
             break;
         }
+        held += suspect.confidence.map_or(0.0, f64::from);
         let mut lines = vec![draw(page.suspect(rank, suspect))];
         if let Some(repair) = &suspect.repair {
-            let title = named(Level::HELP, "fix").primary_title(one_line(&repair.description));
+            let title = named(Level::HELP, wording::repair_title(repair))
+                .primary_title(one_line(&repair.description));
             lines.push(draw(Group::with_title(title)));
             lines.extend(page.diff(repair, &suspect.place.file));
+            let facts = wording::repair_facts(repair)
+                .into_iter()
+                .filter(|(_, it)| !suspect.reason.contains(it));
+            lines.extend(facts.map(|(label, fact)| format!("   = {label}: {}", one_line(&fact))));
         }
         paragraphs.push(lines.join("\n"));
     }
@@ -218,10 +233,18 @@ impl<'a> Page<'a> {
         let context = context.map(|remark| Mark::remark(remark, AnnotationKind::Context));
 
         let level = named(Level::WARNING, format!("suspect {rank}"));
+        let chance = suspect.confidence.map(|it| format!(" ({it} likely)")).unwrap_or_default();
+        let links = suspect
+            .chain
+            .iter()
+            .map(|link| format!("{}  {}", file_and_line(&link.place), one_line(&link.message)));
+        let chain =
+            Some(links.collect::<Vec<_>>().join("\n")).filter(|it| !it.is_empty() && rank == 1);
         level
-            .primary_title(one_line(&wording::suspect_title(suspect)))
+            .primary_title(one_line(&(wording::suspect_title(suspect) + &chance)))
             .elements(self.excerpts(whole.into_iter().chain(inside).chain(context)))
             .elements(wording::suspect_facts(self.report, suspect).into_iter().map(fact))
+            .elements(chain.map(|chain| named(Level::NOTE, "chain").message(chain)))
     }
 
     /// Drawn here, because annotate-snippets shows an insertion without the line as it was.
@@ -269,7 +292,11 @@ impl<'a> Page<'a> {
                 (Evidence::Diagnosis, more) => format!("  [with {}]", counted(more, "other place")),
             };
             let padding = " ".repeat(place_width - place.width());
-            let line = format!("{rank:rank_width$}. {place}{padding}  {code}{tag}");
+            let chance = suspect
+                .confidence
+                .map(|it| format!("{:>3}  ", it.to_string().replace("under ", "<")))
+                .unwrap_or_default();
+            let line = format!("{rank:rank_width$}. {place}{padding}  {chance}{code}{tag}");
             lines.push(line.trim_end().to_owned());
         }
         if all.len() > most {

@@ -2,7 +2,7 @@
 
 use bugassist_diagnose::counted;
 use bugassist_formats::report::{
-    Evidence, Failure, Frame, Location, NamedValue, Place, Report, Status, Suspect,
+    Evidence, Failure, Fault, Frame, Location, NamedValue, Place, Repair, Report, Status, Suspect,
 };
 
 /// "test `t7` fails: wrong output"
@@ -143,6 +143,53 @@ pub fn suspect_facts(report: &Report, suspect: &Suspect) -> Vec<(&'static str, S
         }
     }
     facts
+}
+
+/// What a patch is called: "fix", or "guess" if it is likely to do no more than pass the tests.
+pub fn repair_title(repair: &Repair) -> &'static str {
+    if repair.is_guess() { "guess" } else { "fix" }
+}
+
+/// What speaks for a patch and against it, as pairs of a label and a value.
+pub fn repair_facts(repair: &Repair) -> Vec<(&'static str, String)> {
+    let mut facts = Vec::new();
+    facts.extend(repair.cause.clone().map(|cause| ("cause", cause)));
+    facts.extend(repair.follows.as_ref().map(|commit| ("follows", format!("commit {commit}"))));
+    facts.extend(repair.confidence.map(|it| match repair.is_guess() {
+        true => ("confidence", format!("{it} that this patch is right, so it is only a guess")),
+        false => ("confidence", format!("{it} that this patch is right")),
+    }));
+    if let Some(rival) = &repair.rival {
+        // A result that is a field of a test completes that test.
+        let test = |result: &str| match rival
+            .input
+            .strip_suffix('}')
+            .filter(|_| result.starts_with('"'))
+        {
+            Some(fields) => format!("{fields},{result}}}"),
+            None => format!("{}: {result}", rival.input),
+        };
+        facts.push(("also passes", rival.description.clone()));
+        facts.push(("this patch gives", test(&rival.result)));
+        facts.push(("that patch gives", test(&rival.rival_result)));
+    }
+    facts
+}
+
+/// What is said before the suspects: that none stands out, or that there are several faults.
+pub(super) fn overview(report: &Report) -> Vec<String> {
+    const NAMED: usize = 3;
+    let fault = |(number, fault): (usize, &Fault)| {
+        let more = if fault.tests.len() > NAMED { ", …" } else { "" };
+        let tests = fault.tests[..fault.tests.len().min(NAMED)].join(", ");
+        format!(
+            "fault {number} of {} fails {tests}{more}; start at {}",
+            report.faults.len(),
+            location(&fault.start_at)
+        )
+    };
+    let advice = report.advice.iter().map(|advice| format!("no suspect stands out; {advice}"));
+    advice.chain((1..).zip(&report.faults).map(fault)).collect()
 }
 
 /// The iterations in which a change to this suspect is a diagnosis on its own.

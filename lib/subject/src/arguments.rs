@@ -29,6 +29,9 @@ pub struct Arguments {
     /// The tests passed at this git revision: favour the lines changed since
     #[arg(long, value_name = "REVISION", help_heading = "Project")]
     pub since: Option<String>,
+    /// Also try the edits that past commits of this git repository made [default: the current folder]
+    #[arg(long, value_name = "DIR", num_args = 0..=1, default_missing_value = ".", help_heading = "Project")]
+    pub history: Option<PathBuf>,
 
     /// Search this folder for headers
     #[arg(short = 'I', value_name = "DIR", help_heading = "Program")]
@@ -291,6 +294,7 @@ convert! {
     make
     target
     since
+    history
 }
 
 impl Arguments {

@@ -28,6 +28,13 @@ impl Cell {
         Cell { word: None, byte, index: 0, word_bytes: 1, is_unchosen: false }
     }
 
+    /// Whether `next` is the next byte of the same store. One term can be stored at several widths.
+    fn is_followed_by(&self, next: &Cell) -> bool {
+        self.word == next.word
+            && (self.word.is_none()
+                || (self.index + 1, self.word_bytes) == (next.index, next.word_bytes))
+    }
+
     pub fn unset(is_unchosen: bool) -> Cell {
         Cell { is_unchosen, ..Cell::known(bugassist_ir::shape::UNSET as u8) }
     }
@@ -51,9 +58,7 @@ pub(crate) fn join(terms: &mut Terms, cells: &[Cell]) -> Value {
             cells.iter().rev().fold(0, |bits, cell| bits << 8 | u64::from(cell.byte)),
         );
     }
-    for run in
-        cells.chunk_by(|a, b| a.word == b.word && (a.word.is_none() || a.index + 1 == b.index))
-    {
+    for run in cells.chunk_by(Cell::is_followed_by) {
         let width = 8 * run.len() as u8;
         let part = match run[0].word {
             Some(word)
@@ -241,5 +246,49 @@ impl Pages {
             }
         }
         work
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Stores of a few terms at every width, on two paths that merge, against plain bytes.
+    #[test]
+    fn mixed_widths_and_merges_agree_with_plain_memory() {
+        const BYTES: usize = 24;
+        for seed in 0..2_000 {
+            let (mut random, mut terms) = (fastrand::Rng::with_seed(seed), Terms::default());
+            let variables = [1, 1, 8, 16, 32, 64].map(|width| {
+                (terms.variable(width), random.u64(..) & bugassist_logic::mask(width))
+            });
+            let mut paths = [([Cell::known(0); BYTES], [0_u8; BYTES]); 2];
+            for _ in 0..12 {
+                let (term, bits) = variables[random.usize(2..variables.len())];
+                let value =
+                    if random.u8(..4) == 0 { Value::Known(bits) } else { Value::Term(term) };
+                let (size, at, side) =
+                    (1 << random.u8(..4), random.usize(..BYTES - 8), random.usize(..2));
+                spread(&mut terms, value, &mut paths[side].0[at..at + size]);
+                paths[side].1[at..at + size].copy_from_slice(&bits.to_le_bytes()[..size]);
+                if random.u8(..4) == 0 {
+                    let ((condition, holds), other) = (variables[random.usize(..2)], paths[1]);
+                    blend(&mut terms, condition, &other.0, &mut paths[0].0);
+                    paths[0].1 = if holds == 1 { other.1 } else { paths[0].1 };
+                }
+            }
+            let (cells, bytes) = paths[0];
+            let loads = (0..BYTES - 8).flat_map(|at| [1, 2, 4, 8].map(|size| at..at + size));
+            let loaded: Vec<_> = loads
+                .map(|range| (join(&mut terms, &cells[range.clone()]).term(&mut terms, 64), range))
+                .collect();
+            let valuation =
+                terms.evaluate(|term| variables.iter().find(|it| it.0 == term).unwrap().1);
+            for (term, range) in loaded {
+                let wanted =
+                    bytes[range.clone()].iter().rfold(0, |word, &byte| word << 8 | u64::from(byte));
+                assert_eq!(valuation.get(term), wanted, "seed {seed}, bytes {range:?}");
+            }
+        }
     }
 }

@@ -248,7 +248,7 @@ impl<'a> Run<'a> {
     fn set_statics(&mut self, watch: &mut dyn Watch) {
         let executable = self.executable;
         for &(address, bytes, value) in &self.image.patches {
-            let _ = self.machine.memory.store(address, bytes, value);
+            self.machine.memory.initialise(address, bytes, value);
         }
         let mut relaxed: Vec<ComponentId> = match watch.components() {
             Some(wanted) => wanted.to_vec(),

@@ -219,6 +219,14 @@ impl Memory {
         self.write(address, &value.to_le_bytes()[..bytes.into()])
     }
 
+    /// As `store`, before the program starts, when a literal can be changed too.
+    pub(crate) fn initialise(&mut self, address: u64, bytes: u8, value: u64) {
+        let Some(slot) = self.store.own(ObjectId::of(address)) else { return };
+        let was_writable = std::mem::replace(&mut self.store.objects[slot].is_writable, true);
+        let _ = self.store(address, bytes, value);
+        self.store.objects[slot].is_writable = was_writable;
+    }
+
     pub fn write(&mut self, address: u64, content: &[u8]) -> Result<(), BadAccess> {
         let (object, range) = self.writable(address, content.len() as u64)?;
         object.overwrite(range).copy_from_slice(content);

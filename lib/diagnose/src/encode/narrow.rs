@@ -6,20 +6,28 @@ use std::ops::Range;
 use crate::counted;
 use crate::explain::Explanation;
 use crate::formula::{Formula, Relaxed, TooLarge};
-use crate::query::{Answer, Goal, Inquiry};
+use crate::query::Goal;
 use crate::units::Unit;
 use bugassist_ir::component::SiteId;
 use bugassist_logic::{Clauses, TermId, Terms};
-use bugassist_project::{Subject, Test};
-use bugassist_sym::Encoding;
-use bugassist_trial::price;
+use bugassist_project::Subject;
+use bugassist_sym::{Encoding, Event, Log};
+use bugassist_vm::witness::Witness;
 use rayon::prelude::*;
 
 use super::instance::Encoded;
 
-const MAX_TESTS: usize = 3;
-const CLAUSES_PER_FORMULA: usize = 4_000;
-const WORK_PER_FORMULA: u64 = 1_000_000;
+const CLAUSES_PER_FORMULA: usize = 6_000;
+const WORK_PER_FORMULA: u64 = 200_000;
+/// The executor takes too long merely to follow a longer run, once for each unit.
+const MAX_STEPS: u64 = 400_000;
+
+/// A unit that may be a diagnosis on its own.
+pub struct Lead<'a> {
+    pub unit: &'a Unit,
+    /// For each goal, if one is known.
+    pub witnesses: Vec<Option<Witness>>,
+}
 
 /// Which executions of a unit are relaxed, and which of its sites (all, if none is listed).
 #[derive(Clone)]
@@ -36,8 +44,7 @@ fn add(
     part: &Part,
     is_relaxed: TermId,
 ) -> Result<Encoding, TooLarge> {
-    let bounds =
-        goal.bounds(0, WORK_PER_FORMULA + 8 * goal.test.outcome.steps.min(goal.test.step_limit));
+    let bounds = goal.bounds(0, WORK_PER_FORMULA + 2 * goal.length());
     let encoding = formula.execute(
         subject,
         goal.test,
@@ -53,61 +60,88 @@ fn add(
     Ok(encoding)
 }
 
-/// For each goal, the part of the unit that is relaxed: all if that fits, or else what a witness
-/// changes, or else its last visit before the failure. `None` if it is ruled out or nothing fits.
-/// A goal that has a witness but no formula that fits gets no part: it is known to be cured.
-fn parts(subject: &Subject, goals: &[Goal], unit: &Unit) -> Option<Vec<Option<Part>>> {
-    let mut inquiry = Inquiry::new(subject, vec![unit]);
-    let part = |goal: &Goal| {
-        let last = goal.reach().visits(unit);
-        let answer = inquiry.ask(goal, 6 * price::UNIT);
-        let is_cured = matches!(answer, Answer::Passes(_));
-        let (smaller, limit) = match answer {
-            Answer::Fails { .. } | Answer::Cut => return None,
-            Answer::Unknown => {
-                (Part { visits: last..last + 1, sites: Vec::new() }, CLAUSES_PER_FORMULA)
-            }
-            Answer::Passes(witness) => {
-                let changes = Explanation::of(subject, goal.test, &witness).changes;
-                let visits = changes.iter().map(|change| change.visit);
-                let visits = visits.clone().min().unwrap_or(last)..visits.max().unwrap_or(last) + 1;
-                (
-                    Part { visits, sites: changes.iter().map(|change| change.site).collect() },
-                    2 * CLAUSES_PER_FORMULA,
-                )
-            }
-        };
-        let whole = Part { visits: 0..u32::MAX, sites: Vec::new() };
-        let at_sites = Part { sites: smaller.sites.clone(), ..whole.clone() };
-        [(whole, CLAUSES_PER_FORMULA), (smaller, limit), (at_sites, limit)]
-            .into_iter()
-            .find_map(|(part, limit)| {
-                let encoding =
-                    add(subject, &mut Formula::new(subject, limit), goal, unit, &part, Terms::TRUE)
-                        .ok()?;
-                (encoding.passes != Terms::FALSE).then_some(Some(part))
-            })
-            .or(is_cured.then_some(None))
-    };
-    goals.iter().map(part).collect()
+/// How the instance holds one unit for one goal.
+enum Plan<'a> {
+    Formula(Part),
+    /// No formula fits, so the unit has just the values that are known to pass.
+    Values(&'a Witness),
 }
 
-pub fn encode<'a>(subject: &Subject, tests: &[&'a Test], units: &'a [Unit]) -> Encoded<'a> {
-    let kept = &tests[..tests.len().min(if subject.is_one_by_one { 1 } else { MAX_TESTS })];
-    let goals: Vec<Goal> = Goal::each(subject, kept, MAX_TESTS);
-    // Reach is computed here, so that no worker waits for another to finish it.
-    goals.iter().for_each(|goal| _ = goal.reach());
-    let chosen: Vec<_> =
-        units.par_iter().filter_map(|unit| Some((unit, parts(subject, &goals, unit)?))).collect();
+/// All of the unit is relaxed if that fits, or else what a witness changes, or with none its last
+/// visit before the failure. `None` if it is ruled out or nothing fits.
+fn plan<'a>(
+    subject: &Subject,
+    goal: &Goal,
+    unit: &Unit,
+    witness: Option<&'a Witness>,
+) -> Option<Plan<'a>> {
+    let (last, changes) = (
+        goal.reach().visits(unit),
+        witness.map(|it| Explanation::of(subject, goal.test, it).changes),
+    );
+    let visits = changes.iter().flatten().map(|change| change.visit);
+    let visits = visits.clone().min().unwrap_or(last)..visits.max().unwrap_or(last) + 1;
+    let smaller =
+        Part { visits, sites: changes.iter().flatten().map(|change| change.site).collect() };
+    let whole = Part { visits: 0..u32::MAX, sites: Vec::new() };
+    let may_pass = |part: &Part| {
+        let mut formula = Formula::new(subject, CLAUSES_PER_FORMULA);
+        let encoding = goal.guarded(|| add(subject, &mut formula, goal, unit, part, Terms::TRUE));
+        encoding.map(|it| it.passes != Terms::FALSE)
+    };
+    // If the smaller formula is too large, so is the whole one.
+    let part = match (goal.length() <= MAX_STEPS).then(|| may_pass(&smaller).ok()).flatten() {
+        Some(_) if may_pass(&whole).is_ok_and(|may| may) => Some(whole),
+        Some(true) => Some(smaller),
+        _ => None,
+    };
+    part.map(Plan::Formula).or(witness.map(Plan::Values))
+}
+
+/// A run in which `witness` is all that can happen.
+fn log_of(subject: &Subject, terms: &mut Terms, witness: &Witness) -> Log<TermId> {
+    let (mut log, mut next) = (Log::new(u32::MAX), None);
+    for (&(site, execution), &bits) in &witness.choices {
+        let done = next.filter(|&(known, _)| known == site).map_or(0, |(_, done)| done);
+        let unchanged = Event { site, guard: Terms::TRUE, choice: None, count: execution - done };
+        let width = subject.executable.site(site).shape(execution).width();
+        let choice =
+            Some((Terms::TRUE, terms.constant(width, bits & bugassist_logic::mask(width))));
+        log.events.extend((execution > done).then_some(unchanged));
+        log.events.push(Event { site, guard: Terms::TRUE, choice, count: 1 });
+        next = Some((site, execution + 1));
+    }
+    log
+}
+
+/// `places` and `failing` count all that there are.
+pub fn encode<'a>(
+    subject: &Subject,
+    goals: &[Goal<'a>],
+    leads: &[Lead<'a>],
+    (places, failing): (usize, usize),
+) -> Encoded<'a> {
+    let chosen = leads.par_iter().filter_map(|Lead { unit, witnesses }| {
+        let plans =
+            goals.iter().zip(witnesses).map(|(goal, it)| plan(subject, goal, unit, it.as_ref()));
+        Some((*unit, plans.collect::<Option<Vec<_>>>()?))
+    });
+    let chosen: Vec<_> = chosen.collect();
 
     let mut formula = Formula::new(subject, usize::MAX);
     let (is_relaxed, selectors) = formula.selectors(chosen.len());
-    let (mut runs, mut hard) = (Vec::new(), Clauses::default());
-    for (index, (unit, parts)) in chosen.iter().enumerate() {
-        for (case, (goal, part)) in goals.iter().zip(parts).enumerate() {
-            let Some(part) = part else { continue };
-            match add(subject, &mut formula, goal, unit, part, is_relaxed[index]) {
-                Ok(encoding) => runs.push((case, Some(index), encoding.log)),
+    let (mut runs, mut hard, mut fixed) = (Vec::new(), Clauses::default(), 0);
+    for (index, (unit, plans)) in chosen.iter().enumerate() {
+        fixed += usize::from(plans.iter().any(|plan| matches!(plan, Plan::Values(_))));
+        for (case, (goal, plan)) in goals.iter().zip(plans).enumerate() {
+            let log = match plan {
+                Plan::Formula(part) => {
+                    add(subject, &mut formula, goal, unit, part, is_relaxed[index]).map(|it| it.log)
+                }
+                Plan::Values(witness) => Ok(log_of(subject, &mut formula.terms, witness)),
+            };
+            match log {
+                Ok(log) => runs.push((case, Some(index), log)),
                 Err(TooLarge) => hard.push(&[selectors[index]]),
             }
         }
@@ -117,19 +151,20 @@ pub fn encode<'a>(subject: &Subject, tests: &[&'a Test], units: &'a [Unit]) -> E
     let mut limits = vec![format!(
         "the whole formula is too large, so the instance is narrowed to {} of {}, each on its own; --without narrowing keeps all",
         chosen.len(),
-        counted(units.len(), "place")
+        counted(places, "place")
     )];
-    let settled = chosen.iter().filter(|(_, parts)| parts.iter().any(Option::is_none)).count();
-    if settled > 0 {
-        limits.push(format!("{} too large even so; a probe has cured the test there, so the instance leaves it open", counted(settled, "formula") + if settled == 1 { " is" } else { " are" }));
+    if fixed > 0 {
+        limits.push(format!("for {fixed} of them even that is too large, so the instance holds only values that a run has shown to pass"));
     }
-    if kept.len() < tests.len() {
+    if goals.len() < failing {
         limits.push(format!(
             "the instance holds {} of {}; ba-pipe checks all",
-            kept.len(),
-            counted(tests.len(), "failing test")
+            goals.len(),
+            counted(failing, "failing test")
         ));
     }
+    limits.extend(Goal::note_on_errors(goals));
     let selectors = chosen.into_iter().map(|(unit, _)| unit).zip(selectors).collect();
-    Encoded { formula, hard, selectors, tests: kept.to_vec(), runs, limits, max_faults: Some(1) }
+    let tests = goals.iter().map(|goal| goal.test).collect();
+    Encoded { formula, hard, selectors, tests, runs, limits, max_faults: Some(1) }
 }

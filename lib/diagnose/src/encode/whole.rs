@@ -60,8 +60,9 @@ fn encode_all<'a>(
     let (mut runs, mut endings, mut is_narrowed) = (Vec::new(), Vec::<(Lit, Lit)>::new(), false);
     let mut any_passes = Terms::FALSE;
     for (index, test) in tests.iter().enumerate() {
-        let mut add = || -> Result<_, TooLarge> {
-            let bounds = Goal::new(subject, test).bounds(
+        let goal = Goal::new(subject, test);
+        let add = || -> Result<_, TooLarge> {
+            let bounds = goal.bounds(
                 0,
                 WORK_PER_CLAUSE * for_one as u64 + 4 * test.outcome.steps.min(test.step_limit),
             );
@@ -81,7 +82,7 @@ fn encode_all<'a>(
             is_narrowed |= encoding.is_narrowed;
             Ok(encoding.log)
         };
-        runs.push((index, None, add().map_err(|TooLarge| index)?));
+        runs.push((index, None, goal.guarded(add).map_err(|TooLarge| index)?));
         formula.blaster.set_clause_limit(for_all.min(formula.blaster.clause_count() + 4 * for_one));
     }
     formula.blaster.set_clause_limit(subject.config.clause_limit());

@@ -3,6 +3,7 @@
 //!
 //! What did not run is in no slice, so a statement outside it may still lack a neighbour.
 
+mod chain;
 mod joins;
 mod trace;
 
@@ -12,6 +13,7 @@ use bugassist_project::Subject;
 use bugassist_trial::{Meter, Runner};
 use bugassist_vm::Mode;
 
+pub use self::chain::chain;
 use self::trace::{GIVEN, Node, NodeId, Tracer};
 use crate::query::Goal;
 

@@ -53,6 +53,8 @@ pub(super) struct Tracer {
     pub last: NodeId,
     /// The last write to standard error.
     pub complaint: NodeId,
+    /// The write of the byte that the failing run gets wrong.
+    pub print: NodeId,
     /// The index of the first wrong byte of output.
     wrong_byte: Option<usize>,
     registers: Vec<NodeId>,
@@ -73,6 +75,7 @@ impl Tracer {
             nodes: vec![given],
             last: GIVEN,
             complaint: GIVEN,
+            print: GIVEN,
             wrong_byte,
             registers: Vec::new(),
             memory: FxHashMap::default(),
@@ -175,6 +178,9 @@ impl Tracer {
             }
         }
         node = self.node(node, GIVEN);
+        if wrong.is_some() {
+            self.print = node;
+        }
         if run.errors().len() > self.printed.1 {
             self.complaint = self.node(node, self.complaint);
         }

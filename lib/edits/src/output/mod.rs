@@ -98,7 +98,7 @@ fn edit(calls: &Calls, choices: &Choices, places: &[&Place]) -> Option<Edit> {
     if let Some(text) = choices.last()?.as_ref().filter(|text| !text.is_empty()) {
         edits.push(print_at_end(calls, text, places)?);
     }
-    Edit::together(edits, 4)
+    Edit::together(edits)
 }
 
 fn edit_call(call: &Call, chosen: &[(&Slot, &[u8])]) -> Option<Edit> {
@@ -121,7 +121,7 @@ fn edit_call(call: &Call, chosen: &[(&Slot, &[u8])]) -> Option<Edit> {
     if let Some(anchor) = place.anchor.filter(|anchor| anchor.statement.span == place.span)
         && chosen.iter().all(|(_, new)| new.is_empty())
     {
-        return Some(place.remove(anchor, Kind::Output, 10));
+        return Some(place.remove(anchor, Kind::Output));
     }
     let changed = chosen.iter().filter(|(slot, new)| slot.bytes != *new);
     let mut replacements: Vec<Replacement> =
@@ -137,7 +137,6 @@ fn edit_call(call: &Call, chosen: &[(&Slot, &[u8])]) -> Option<Edit> {
     let new = applied_within(place.sources(), call.expr.span, &replacements);
     Some(Edit::new(
         place.part(Kind::Output, replacing(place.text(call.expr.span), &new)),
-        10,
         replacements,
         None,
     ))
@@ -167,5 +166,5 @@ fn print_at_end(calls: &Calls, text: &[u8], places: &[&Place]) -> Option<Edit> {
         if matches!(last.kind, StatementKind::Return(_)) { Side::Before } else { Side::After };
     let line = format!("printf(\"{}\");", literal::escaped(text, '"'));
     let part = place.part(Kind::Output, format!("end the output with {}", quoted(&line)));
-    Some(Edit::new(part, 14, place.insertion(anchor, side, &line), None))
+    Some(Edit::new(part, place.insertion(anchor, side, &line), None))
 }

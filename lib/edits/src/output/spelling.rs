@@ -43,7 +43,7 @@ pub fn mend(trials: &mut Trials) -> Option<()> {
                 kind: Kind::Output,
                 description: replacing(program.sources.text(span), &text),
             };
-            trials.consider_all(vec![Edit::new(part, 12, replacements, None)]);
+            trials.consider_all(vec![Edit::new(part, replacements, None)]);
         }
     }
     Some(())

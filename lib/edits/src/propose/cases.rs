@@ -31,7 +31,7 @@ pub fn propose(scope: &Scope, letters: &[u8]) -> Vec<Edit> {
                 format!("replace `case {}:` with `case {text}:`", place.text(case.span));
             let part = Part { span: case.span, component: None, kind: Kind::Constant, description };
             let replacements = vec![Replacement::new(case.span, text)];
-            edits.push(Edit::new(part, 19, replacements, with_cases(place, new)));
+            edits.push(Edit::new(part, replacements, with_cases(place, new)));
         }
     }
     edits
@@ -69,7 +69,7 @@ fn removed(place: &Place, cases: &[Case], index: usize) -> Option<Edit> {
     let description = format!("remove `case {}:`", place.text(span));
     let part = Part { span, component: None, kind: Kind::StrayStatement, description };
     let rest = [&cases[..index], &cases[index + 1..]].concat();
-    Some(Edit::new(part, 26, vec![removal], with_cases(place, rest)))
+    Some(Edit::new(part, vec![removal], with_cases(place, rest)))
 }
 
 fn with_cases(place: &Place, new: Vec<Case>) -> Option<Change> {

@@ -1,11 +1,10 @@
-//! Declarations: a missing initialiser, a type that loses fractions or range.
+//! Declarations: a missing initialiser, a type that loses fractions.
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::{Expr, ExprKind, Initializer, Local, LocalId, StatementKind};
 use bugassist_c::types::Type;
 use bugassist_c::typing::{self, strip_implicit};
 use bugassist_project::Test;
-use bugassist_vm::outcome::FaultKind;
 
 use super::formats::Formatted;
 use crate::change::Change;
@@ -20,7 +19,7 @@ pub fn initializers(place: &Place) -> Vec<Edit> {
         return Vec::new();
     };
     let (local, writer) = (&place.body.locals[id.0 as usize], place.writer());
-    let edit = |text: &str, initializer, cost| {
+    let edit = |text: &str, initializer| {
         let part = place
             .part(Kind::Initializer, format!("initialise {} with `{text}`", quoted(&local.name)));
         let end = Span { start: place.span.end, ..place.span };
@@ -29,51 +28,31 @@ pub fn initializers(place: &Place) -> Vec<Edit> {
             place.statement,
             StatementKind::Declare(*id, Some(initializer)),
         );
-        Edit::new(part, cost, vec![Replacement::new(end, format!(" = {text}"))], Some(change))
+        Edit::new(part, vec![Replacement::new(end, format!(" = {text}"))], Some(change))
     };
     if !local.ty.is_scalar() {
         let has_size = local.ty.size(&place.program().records).is_some();
-        return has_size
-            .then(|| edit("{0}", Initializer::Parts(Vec::new()), 8))
-            .into_iter()
-            .collect();
+        return has_size.then(|| edit("{0}", Initializer::Parts(Vec::new()))).into_iter().collect();
     }
-    let values: &[(i64, u32)] =
-        if local.ty.is_arithmetic() { &[(0, 8), (1, 10), (-1, 12)] } else { &[(0, 8)] };
-    let scalar = |&(value, cost): &(i64, u32)| {
+    let values: &[i64] = if local.ty.is_arithmetic() { &[0, 1, -1] } else { &[0] };
+    let scalar = |&value: &i64| {
         let number = writer.integer(value);
         let value = typing::convert(number.expr, &local.ty, &place.program().records).ok()?;
-        Some(edit(&number.text, Initializer::Value(value), cost))
+        Some(edit(&number.text, Initializer::Value(value)))
     };
     values.iter().filter_map(scalar).collect()
 }
 
-/// What the failing tests say about types. Each try costs a compilation, so none is made without a reason.
-pub struct Hints {
-    has_fractions: bool,
-    has_large_numbers: bool,
-}
-
-impl Hints {
-    pub fn new<'a>(failing: impl Iterator<Item = &'a Test>) -> Hints {
-        let mut hints = Hints { has_fractions: false, has_large_numbers: false };
-        for Test { case, outcome, .. } in failing.take(16) {
-            let expected = case.stdout.as_ref().map_or(&[][..], |expected| expected.text());
-            for text in case.args.iter().map(Vec::as_slice).chain([expected, &case.stdin]) {
-                let is_fraction = |three: &[u8]| {
-                    three[1] == b'.' && three[0].is_ascii_digit() && three[2].is_ascii_digit()
-                };
-                hints.has_fractions |= text.windows(3).any(is_fraction);
-                // The product of two such numbers may need more than 32 bits.
-                hints.has_large_numbers |=
-                    text.split(|byte| !byte.is_ascii_digit()).any(|digits| digits.len() >= 5);
-            }
-            hints.has_fractions |= expected.is_empty();
-            hints.has_large_numbers |=
-                case.stdout.is_none() || outcome.kind() == Some(FaultKind::Overflow);
-        }
-        hints
-    }
+/// Whether a failing test may need a fraction. Each try at a type costs a compilation.
+pub fn has_fractions<'a>(failing: impl Iterator<Item = &'a Test>) -> bool {
+    failing.take(16).any(|Test { case, .. }| {
+        let expected = case.stdout.as_ref().map_or(&[][..], |expected| expected.text());
+        let is_fraction = |three: &[u8]| {
+            three[1] == b'.' && three[0].is_ascii_digit() && three[2].is_ascii_digit()
+        };
+        let mut texts = case.args.iter().map(Vec::as_slice).chain([expected, &case.stdin]);
+        expected.is_empty() || texts.any(|text| text.windows(3).any(is_fraction))
+    })
 }
 
 /// Whether one of `group` is read in, printed, or meets a floating-point value.
@@ -90,7 +69,7 @@ fn meets_fractions(places: &[Place], group: &[(LocalId, &Local)]) -> bool {
 }
 
 /// Other types for the locals of one function, whose places are `places`.
-pub fn types(places: &[Place], hints: &Hints) -> Vec<Edit> {
+pub fn types(places: &[Place], has_fractions: bool) -> Vec<Edit> {
     let Some(first) = places.first() else { return Vec::new() };
     let body = first.body;
     let declared: Vec<(LocalId, &Local)> =
@@ -98,37 +77,19 @@ pub fn types(places: &[Place], hints: &Hints) -> Vec<Edit> {
     let mut edits = Vec::new();
     for group in declared.chunk_by(|a, b| a.1.written.base_type == b.1.written.base_type) {
         let Some(base) = group[0].1.written.base_type.filter(|base| base.exact) else { continue };
-        let wider: &[(Type, u32)] = match first.text(base) {
-            "int" => &[(Type::Double, 27), (Type::LONG, 27)],
-            "float" => &[(Type::Double, 22)],
-            "char" | "short" | "unsigned" | "unsigned int" => &[(Type::INT, 24)],
-            _ => &[],
+        let other = match first.text(base) {
+            "int" if has_fractions && meets_fractions(places, group) => Type::Double,
+            "float" => Type::Double,
+            "char" | "short" | "unsigned" | "unsigned int" => Type::INT,
+            _ => continue,
         };
-        let is_likely = |(ty, _): &&(Type, u32)| match ty {
-            Type::Double if group[0].1.ty.is_integer() => {
-                hints.has_fractions && meets_fractions(places, group)
-            }
-            &Type::LONG => hints.has_large_numbers,
-            _ => true,
-        };
-        edits.extend(
-            wider
-                .iter()
-                .filter(is_likely)
-                .filter_map(|(ty, cost)| retyped(places, base, group, ty, *cost)),
-        );
+        edits.extend(retyped(places, base, group, &other));
     }
     edits
 }
 
 /// One declaration's variables as `ty`, with the conversions that read and print them.
-fn retyped(
-    places: &[Place],
-    base: Span,
-    group: &[(LocalId, &Local)],
-    ty: &Type,
-    cost: u32,
-) -> Option<Edit> {
+fn retyped(places: &[Place], base: Span, group: &[(LocalId, &Local)], ty: &Type) -> Option<Edit> {
     if group.iter().any(|(_, local)| !local.ty.is_arithmetic()) {
         return None;
     }
@@ -154,7 +115,6 @@ fn retyped(
     let component = places.iter().find(|place| place.span == span).map(|place| place.component);
     Some(Edit::new(
         Part { span, component, kind: Kind::VariableType, description },
-        cost,
         replacements,
         None,
     ))

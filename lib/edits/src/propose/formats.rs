@@ -49,6 +49,7 @@ impl<'a> Formatted<'a> {
             _ if !is_real && !is_whole => return None,
             Type::Double if self.is_input => b"l",
             Type::Float | Type::Double if !self.is_input && is_real && size != b"L" => size,
+            Type::Int(IntKind::LongLong | IntKind::UnsignedLongLong) if size.is_empty() => b"ll",
             Type::Int(kind) if kind.bytes() == 8 && (size.is_empty() || size[0] == b'h') => b"l",
             Type::Int(kind) if kind.bytes() == 8 => size,
             Type::Int(IntKind::Short | IntKind::UnsignedShort) if self.is_input => b"h",
@@ -89,31 +90,20 @@ pub fn propose(place: &Place) -> Vec<Edit> {
     let mut edits = Vec::new();
     for call in place.nodes().iter().filter_map(|node| Formatted::of(place, node.expr)) {
         edits.extend(addresses(place, &call));
-        let mut add = |replacements: Vec<Replacement>, cost| {
+        let mut add = |replacements: Vec<Replacement>| {
             if !replacements.is_empty() {
                 let new = applied_within(place.sources(), call.format.span, &replacements);
                 let part = place.part(Kind::Format, replacing(place.text(call.format.span), &new));
-                edits.push(Edit::new(part, cost, replacements, None));
+                edits.push(Edit::new(part, replacements, None));
             }
         };
         let fitted = call
             .conversions
             .iter()
             .filter_map(|(range, argument)| call.fitted(range, call.converted_type(argument)?));
-        add(fitted.collect(), 12);
+        add(fitted.collect());
         if call.is_input {
-            add(without_text(&call), 14);
-            let first = call
-                .conversions
-                .first()
-                .filter(|(range, _)| call.format.bytes[range.clone()] == *b"%c");
-            add(
-                first
-                    .iter()
-                    .map(|(range, _)| call.format.replacement(range.start..range.start, b" "))
-                    .collect(),
-                16,
-            );
+            add(without_text(&call));
         }
     }
     edits
@@ -132,9 +122,9 @@ fn addresses(place: &Place, call: &Formatted) -> Option<Edit> {
             _ => text.strip_prefix('&')?.to_owned(),
         };
         let part = place.part(Kind::Format, replacing(text, &new));
-        Some(Edit::new(part, 8, vec![Replacement::new(argument.span, new)], None))
+        Some(Edit::new(part, vec![Replacement::new(argument.span, new)], None))
     };
-    Edit::together(call.conversions.iter().filter_map(mended).collect::<Vec<_>>(), 0)
+    Edit::together(call.conversions.iter().filter_map(mended).collect::<Vec<_>>())
 }
 
 /// Leaves only white space between the conversions of an input format.

@@ -8,7 +8,7 @@ use super::operators::Written;
 use crate::edit::{Edit, Kind, quoted};
 use crate::fragment::{Fragment, Operator, is_boolean, is_name};
 use crate::place::{Node, Place, Usage, expressions, user_functions};
-use crate::scope::{Scope, constant_value, is_alike};
+use crate::scope::{Constant, Scope, constant_value, is_alike};
 
 /// `is_varied` says that no one answer passes all tests, so that a constant may replace a result.
 pub fn replace(scope: &Scope, is_varied: bool) -> Vec<Edit> {
@@ -52,47 +52,41 @@ fn dropped(place: &Place, node: &Node, is_varied: bool) -> Vec<Edit> {
         (_, ExprKind::Cast { operand, .. }) => (vec![writer.copy(operand)], Kind::VariableType),
         _ => return Vec::new(),
     };
-    // `640 + 50` becomes `640` more readily than `n + 50` becomes `50`.
     let is_constant = |expr: &Expr| {
         expressions(expr).iter().all(|inner| !typing::is_lvalue(inner) && !is_call(inner))
     };
-    let cost = |kept: &Fragment| match (is_constant(node.expr), is_constant(&kept.expr)) {
-        (true, _) => Some(18),
-        (false, true) => is_varied.then_some(34),
-        (false, false) => Some(21),
-    };
-    kept.iter()
-        .flatten()
-        .filter_map(|kept| Some(place.replace(node, kept, kind, cost(kept)?)))
-        .collect()
+    let is_allowed =
+        |kept: &&Fragment| is_varied || is_constant(node.expr) || !is_constant(&kept.expr);
+    kept.iter().flatten().filter(is_allowed).map(|kept| place.replace(node, kept, kind)).collect()
 }
 
 fn other_terms(scope: &Scope, node: &Node, lookups: &[Fragment]) -> Vec<Edit> {
     let (place, expr) = (scope.place, node.expr);
     let text = place.text(expr.span);
-    let base_cost = match &expr.kind {
-        _ if text.ends_with('"') || is_boolean(expr) => return Vec::new(),
-        _ if constant_value(expr).is_some() => 26,
-        _ if is_name(text) && node.usage != Usage::Target => 22,
-        ExprKind::Load(_) | ExprKind::Call { .. } => 26,
-        _ if typing::is_lvalue(expr) => 26,
-        ExprKind::Binary(..) => 30,
-        _ => return Vec::new(),
-    };
+    let is_term = constant_value(expr).is_some()
+        || is_name(text)
+        || typing::is_lvalue(expr)
+        || matches!(expr.kind, ExprKind::Load(_) | ExprKind::Call { .. } | ExprKind::Binary(..));
+    if !is_term || text.ends_with('"') || is_boolean(expr) {
+        return Vec::new();
+    }
     let fits = |new: &Fragment| match node.usage {
         Usage::Target => new.expr.ty == expr.ty && !is_call(&new.expr),
         Usage::Truth => new.expr.ty.is_scalar(),
         _ => is_alike(&new.ty(), &expr.ty) || (new.ty().is_arithmetic() && expr.ty.is_floating()),
     };
-    let variables = scope.variables.iter().map(|new| (new, 0));
-    let offered = variables.chain(lookups.iter().map(|new| (new, 3)));
-    let edit = |(new, extra): (&Fragment, u32)| {
-        let is_other_type = new.ty() != expr.ty && node.usage != Usage::Target;
-        let cost = base_cost + extra + 2 * u32::from(is_other_type);
-        let edit = place.replace(node, new, Kind::Operand, cost);
-        edit.in_family(format!("{:?} {text} {}", place.component, new.text))
+    let edit = |new: &Fragment| {
+        place
+            .replace(node, new, Kind::Operand)
+            .in_family(format!("{:?} {text} {}", place.component, new.text))
     };
-    offered.filter(|(new, _)| new.text != text && fits(new)).map(edit).collect()
+    scope
+        .variables
+        .iter()
+        .chain(lookups)
+        .filter(|new| new.text != text && fits(new))
+        .map(edit)
+        .collect()
 }
 
 fn other_constants(scope: &Scope, node: &Node, is_varied: bool) -> Vec<Edit> {
@@ -111,29 +105,26 @@ fn other_constants(scope: &Scope, node: &Node, is_varied: bool) -> Vec<Edit> {
             .filter(|it| it.definition.is_some())
             .map(|it| it.fragment.clone());
         let offered = named.chain([0, 1].map(|value| writer.integer(value)));
-        return offered.map(|new| place.replace(node, &new, Kind::Operand, 30)).collect();
+        return offered.map(|new| place.replace(node, &new, Kind::Operand)).collect();
     };
     let is_character = text.starts_with('\'');
-    let mut offered: Vec<(Fragment, u32)> = Vec::new();
-    for other in
-        scope.constants.iter().filter(|it| it.value != value && it.is_character() == is_character)
-    {
-        let is_same_sort = is_name(text) == other.definition.is_some();
-        if is_alike(&other.fragment.expr.ty, &expr.ty) {
-            offered.push((other.fragment.clone(), if is_same_sort { 20 } else { 23 }));
-        }
-    }
+    let is_alternative = |it: &&Constant| {
+        it.value != value
+            && it.is_character() == is_character
+            && is_alike(&it.fragment.expr.ty, &expr.ty)
+    };
+    let mut offered: Vec<Fragment> =
+        scope.constants.iter().filter(is_alternative).map(|it| it.fragment.clone()).collect();
     if is_character {
         let plain = [("'\\n'", 10), ("' '", 32), ("'\\0'", 0), ("'0'", 48)];
         offered.extend(
-            plain.map(|(text, code)| (Fragment { text: text.into(), ..writer.integer(code) }, 22)),
+            plain.map(|(text, code)| Fragment { text: text.into(), ..writer.integer(code) }),
         );
     } else {
-        let cost = if is_name(text) { 26 } else { 19 };
-        offered.extend(near_numbers(place, expr, value).into_iter().map(|new| (new, cost)));
+        offered.extend(near_numbers(place, expr, value));
     }
-    let edit = |(new, cost): (Fragment, u32)| {
-        let edit = place.replace(node, &new, Kind::Constant, cost);
+    let edit = |new: Fragment| {
+        let edit = place.replace(node, &new, Kind::Constant);
         if value.abs() > 2.0 { edit.in_family(format!("{text} {}", new.text)) } else { edit }
     };
     offered.into_iter().map(edit).collect()
@@ -173,7 +164,7 @@ fn other_functions(place: &Place, node: &Node) -> Vec<Edit> {
         new.text = format!("{name}{arguments}");
         new.expr.children_mut()[0].kind = ExprKind::Function(id);
         let description = format!("call {} in place of {}", quoted(name), quoted(&function.name));
-        place.replace(node, &new, Kind::Operand, 23).described(description)
+        place.replace(node, &new, Kind::Operand).described(description)
     };
     others.map(edit).collect()
 }
@@ -202,7 +193,7 @@ pub fn extend(scope: &Scope) -> Vec<Edit> {
     let variables =
         scope.variables.iter().filter(|it| it.expr.ty.is_arithmetic()).take(12).cloned();
     let terms: Vec<Fragment> =
-        variables.chain(named).chain([2, 10].map(|value| writer.integer(value))).collect();
+        variables.chain(named).chain([1, 2, 10].map(|value| writer.integer(value))).collect();
     let mut edits = Vec::new();
     for node in place.nodes().iter().filter(|node| is_whole_value(node)) {
         let Some(own) = writer.copy(node.expr).filter(|own| constant_value(&own.expr).is_none())
@@ -212,7 +203,7 @@ pub fn extend(scope: &Scope) -> Vec<Edit> {
         for op in [Add, Subtract, Multiply, Divide, Remainder] {
             let extended =
                 terms.iter().filter_map(|term| writer.binary(&own, Operator::Binary(op), term));
-            edits.extend(extended.map(|new| place.replace(node, &new, Kind::Operand, 36)));
+            edits.extend(extended.map(|new| place.replace(node, &new, Kind::Operand)));
         }
     }
     edits
@@ -233,5 +224,5 @@ pub fn chained(scope: &Scope) -> Vec<Edit> {
     };
     let targets = scope.variables.iter().filter(|it| it.expr.ty == node.expr.ty);
     let chains = targets.filter_map(|target| writer.assign(target, None, &own));
-    chains.map(|new| place.replace(&node, &new, Kind::MissingStatement, 30)).collect()
+    chains.map(|new| place.replace(&node, &new, Kind::MissingStatement)).collect()
 }

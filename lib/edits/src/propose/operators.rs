@@ -4,12 +4,11 @@ use bugassist_c::tree::BinaryOp::{self, *};
 use bugassist_c::tree::{AssignForm, Expr, ExprKind, UnaryOp};
 use bugassist_c::types::Type;
 use bugassist_c::typing::strip_implicit;
-use bugassist_ir::roles::FunctionRole;
 
 use crate::edit::{Edit, Kind, quoted, replacing};
 use crate::fragment::{Fragment, Level, Operator, is_boolean, is_name, operator_between};
 use crate::place::{Node, Place, Usage};
-use crate::scope::{constant_value, parse_integer};
+use crate::scope::parse_integer;
 
 /// A binary operation as it is written.
 pub struct Written<'a> {
@@ -81,28 +80,24 @@ const ALL: [BinaryOp; 16] = [
     GreaterEqual,
 ];
 
-/// How readily one is written for the other.
-fn confusion(one: BinaryOp, other: BinaryOp) -> Option<(Kind, u32)> {
-    let pair = if (one as u8) < other as u8 { (one, other) } else { (other, one) };
-    let cost = match pair {
-        _ if one == other => return None,
-        (Less, LessEqual) | (Greater, GreaterEqual) => return Some((Kind::OffByOne, 10)),
-        (Equal, NotEqual) | (Less, Greater) | (LessEqual, GreaterEqual) | (Add, Subtract) => 15,
-        _ if one.is_comparison() && other.is_comparison() => 17,
-        (Multiply | Divide, Divide | Remainder)
+/// Whether one is ever written for the other.
+fn confusion(one: BinaryOp, other: BinaryOp) -> Option<Kind> {
+    match if (one as u8) < other as u8 { (one, other) } else { (other, one) } {
+        _ if one == other => None,
+        (Less, LessEqual) | (Greater, GreaterEqual) => Some(Kind::OffByOne),
+        _ if one.is_comparison() && other.is_comparison() => Some(Kind::Operator),
+        (Add | Subtract | Multiply | Divide, Subtract | Multiply | Divide | Remainder)
         | (ShiftLeft, ShiftRight)
-        | (And | Or, Or | Xor) => 17,
-        (Add | Subtract, Multiply | Divide | Remainder) => 19,
-        (Remainder, And) if one == And => 19,
-        _ => return None,
-    };
-    Some((Kind::Operator, cost))
+        | (And | Or, Or | Xor) => Some(Kind::Operator),
+        (Remainder, And) if one == And => Some(Kind::Operator),
+        _ => None,
+    }
 }
 
-fn alternatives(operator: Operator) -> Vec<(Operator, (Kind, u32))> {
+fn alternatives(operator: Operator) -> Vec<(Operator, Kind)> {
     let Operator::Binary(op) = operator else {
         let other = if operator == Operator::AND { Operator::OR } else { Operator::AND };
-        return vec![(other, (Kind::Operator, 14))];
+        return vec![(other, Kind::Operator)];
     };
     let logical = match op {
         And => Some(Operator::AND),
@@ -111,7 +106,7 @@ fn alternatives(operator: Operator) -> Vec<(Operator, (Kind, u32))> {
     };
     let binary =
         ALL.into_iter().filter_map(|other| Some((Operator::Binary(other), confusion(op, other)?)));
-    binary.chain(logical.map(|other| (other, (Kind::Operator, 15)))).collect()
+    binary.chain(logical.map(|other| (other, Kind::Operator))).collect()
 }
 
 struct Proposer<'a, 'e> {
@@ -121,8 +116,8 @@ struct Proposer<'a, 'e> {
 }
 
 impl Proposer<'_, '_> {
-    fn add(&mut self, new: Option<Fragment>, kind: Kind, cost: u32) {
-        self.edits.extend(new.map(|new| self.place.replace(&self.node, &new, kind, cost)));
+    fn add(&mut self, new: Option<Fragment>, kind: Kind) {
+        self.edits.extend(new.map(|new| self.place.replace(&self.node, &new, kind)));
     }
 
     fn off_by_one(&mut self) -> Option<()> {
@@ -139,28 +134,24 @@ impl Proposer<'_, '_> {
         let sum = Written::of(place, expr).filter(|it| it.operator.level() == Level::Sum);
         if let Some(sum) = sum.filter(|sum| parse_integer(&sum.right.text).is_some()) {
             // `n + 1` becomes `n`. Its other neighbour comes from the literal.
-            self.add((sum.right.text == "1").then_some(sum.left), Kind::OffByOne, 12);
+            self.add((sum.right.text == "1").then_some(sum.left), Kind::OffByOne);
             return None;
         }
         for (step, operator) in [(-1, Operator::SUBTRACT), (1, Operator::ADD)] {
-            let (new, cost) = match parse_integer(&own.text).filter(|_| !is_name(&own.text)) {
+            let new = match parse_integer(&own.text).filter(|_| !is_name(&own.text)) {
                 Some(value) => {
                     let moved = value.checked_add(step).filter(|&moved| moved != 0 || !is_in_sum);
-                    // Next to `==` a number names a case, and is no bound.
-                    let names_case = matches!(outer, Some(Operator::Binary(Equal | NotEqual)));
-                    (moved.map(|moved| writer.integer(moved)), if names_case { 16 } else { 12 })
+                    moved.map(|moved| writer.integer(moved))
                 }
                 None if expr.ty.is_integer() && !is_in_sum && !own.text.starts_with('\'') => {
-                    let cost = if constant_value(expr).is_some() { 15 } else { 21 };
-                    (writer.binary(&own, operator, &writer.integer(1)), cost)
+                    writer.binary(&own, operator, &writer.integer(1))
                 }
                 None => continue,
             };
             let family = is_index.then(|| format!("{:?} index {step}", place.function));
-            self.edits.extend(new.map(|new| Edit {
-                family,
-                ..place.replace(&self.node, &new, Kind::OffByOne, cost)
-            }));
+            self.edits.extend(
+                new.map(|new| Edit { family, ..place.replace(&self.node, &new, Kind::OffByOne) }),
+            );
         }
         Some(())
     }
@@ -171,13 +162,13 @@ impl Proposer<'_, '_> {
         let Written { left, operator, right, .. } = &written;
         let whole = quoted(place.text(self.node.expr.span));
         let tests_pointer = operator.level() == Level::Equality && !left.ty().is_arithmetic();
-        for (other, (kind, cost)) in alternatives(*operator) {
+        for (other, kind) in alternatives(*operator) {
             if tests_pointer && other.level() == Level::Order {
                 continue;
             }
             let Some(new) = written.like(place, left, other, right) else { continue };
             let change = replacing(operator.spelling(), other.spelling());
-            let edit = place.replace(&self.node, &new, kind, cost);
+            let edit = place.replace(&self.node, &new, kind);
             let family = format!("{:?} {change}", place.function);
             self.edits.push(edit.described(format!("{change} in {whole}")).in_family(family));
         }
@@ -186,17 +177,13 @@ impl Proposer<'_, '_> {
             Operator::Binary(Subtract | Divide | Remainder | ShiftLeft | ShiftRight)
         );
         if has_order || matches!(operator, Operator::Logical(_)) {
-            self.add(written.like(place, right, *operator, left), Kind::Operator, 19);
-        }
-        if *operator == Operator::Binary(Equal) && self.node.usage == Usage::Effect {
-            self.add(writer.assign(left, None, right), Kind::Operator, 10);
+            self.add(written.like(place, right, *operator, left), Kind::Operator);
         }
         if *operator == Operator::Binary(Divide) && self.node.expr.ty.is_integer() {
             let real = writer.cast(&Type::Double, left);
             self.add(
                 real.and_then(|real| written.like(place, &real, *operator, right)),
                 Kind::VariableType,
-                18,
             );
         }
         self.regroup(&written);
@@ -216,7 +203,6 @@ impl Proposer<'_, '_> {
             self.add(
                 right.and_then(|right| inner.like(place, &inner.left, inner.operator, &right)),
                 Kind::Operator,
-                18,
             );
             // In `a && b && c || d` the group may also open at `b`.
             if let Some(first) =
@@ -228,7 +214,6 @@ impl Proposer<'_, '_> {
                 self.add(
                     rest.and_then(|rest| first.like(place, &first.left, first.operator, &rest)),
                     Kind::Operator,
-                    19,
                 );
             }
         }
@@ -237,7 +222,6 @@ impl Proposer<'_, '_> {
             self.add(
                 left.and_then(|left| inner.like(place, &left, inner.operator, &inner.right)),
                 Kind::Operator,
-                18,
             );
         }
     }
@@ -248,19 +232,15 @@ impl Proposer<'_, '_> {
         let parent = self.node.parent.map(|parent| &parent.kind);
         match &expr.kind {
             ExprKind::Unary(op, operand) => {
-                self.add(writer.copy(operand), Kind::Operator, 15);
+                self.add(writer.copy(operand), Kind::Operator);
                 if *op == UnaryOp::Complement {
-                    self.add(
-                        writer.unary(UnaryOp::Not, &writer.copy(operand)?),
-                        Kind::Operator,
-                        17,
-                    );
+                    self.add(writer.unary(UnaryOp::Not, &writer.copy(operand)?), Kind::Operator);
                 }
             }
             _ if matches!(parent, Some(ExprKind::Unary(..))) => {}
             ExprKind::Binary(op, ..) if op.is_comparison() => {}
             _ if self.node.usage == Usage::Truth || is_boolean(expr) => {
-                self.add(writer.unary(UnaryOp::Not, &own), Kind::Operator, 18);
+                self.add(writer.unary(UnaryOp::Not, &own), Kind::Operator);
             }
             ExprKind::Load(_) | ExprKind::Constant(1..) if self.node.usage == Usage::Value => {
                 let follows_operator =
@@ -268,7 +248,6 @@ impl Proposer<'_, '_> {
                 self.add(
                     writer.unary(UnaryOp::Negate, &own).filter(|_| !follows_operator),
                     Kind::Operator,
-                    21,
                 );
             }
             _ => {}
@@ -282,7 +261,7 @@ impl Proposer<'_, '_> {
             ExprKind::Conditional { condition, then, otherwise } => {
                 let [test, then, other] =
                     [condition, then, otherwise].map(|part| writer.copy(part));
-                self.add(writer.choice(&test?, &other?, &then?), Kind::Operator, 17);
+                self.add(writer.choice(&test?, &other?, &then?), Kind::Operator);
             }
             ExprKind::Call { arguments, .. } => {
                 for (index, first) in arguments.iter().enumerate() {
@@ -299,18 +278,12 @@ impl Proposer<'_, '_> {
     }
 
     fn swap(&mut self, first: &Expr, second: &Expr) -> Option<()> {
-        // Reading into swapped variables undoes any mix-up of the two, wherever it is.
-        let reads = matches!(
-            self.place.executable.roles.of_call(self.node.expr),
-            Some(FunctionRole::Input { .. })
-        );
-        let cost = if reads { 29 } else { 19 };
         let put = |old: &Expr, new: &Expr| {
             let expr = Some(strip_implicit(old)).filter(|old| old.span.exact)?;
             let node = Node { expr, needs: Level::Assignment, ..self.node };
-            Some(self.place.replace(&node, &self.place.writer().copy(new)?, Kind::Operator, cost))
+            Some(self.place.replace(&node, &self.place.writer().copy(new)?, Kind::Operator))
         };
-        let mut both = Edit::together([put(first, second)?, put(second, first)?], 0)?;
+        let mut both = Edit::together([put(first, second)?, put(second, first)?])?;
         both.parts.truncate(1);
         let [first, second] =
             [first, second].map(|argument| quoted(self.place.text(argument.span)));
@@ -332,18 +305,14 @@ impl Proposer<'_, '_> {
             self.add(
                 writer.step(&target, if op == Add { Subtract } else { Add }, *form),
                 Kind::Operator,
-                15,
             );
             let other =
                 if *form == AssignForm::Prefix { AssignForm::Postfix } else { AssignForm::Prefix };
-            self.add(writer.step(&target, op, other).filter(|_| is_used), Kind::OffByOne, 14);
-            self.add(is_used.then_some(target), Kind::Operator, 20);
+            self.add(writer.step(&target, op, other).filter(|_| is_used), Kind::OffByOne);
+            self.add(is_used.then_some(target), Kind::Operator);
             return Some(());
         }
         let mut operand = writer.copy(operand)?;
-        if op.is_none() && self.node.usage == Usage::Truth {
-            self.add(writer.binary(&target, Operator::Binary(Equal), &operand), Kind::Operator, 10);
-        }
         // `x =+ y` is a slip for `x += y`.
         let is_transposed =
             op.is_none() && operand.text.starts_with('+') && !operand.text.starts_with("++");
@@ -351,15 +320,10 @@ impl Proposer<'_, '_> {
             operand.text = operand.text[1..].trim_start().to_owned();
         }
         for other in [None, Some(Add), Some(Subtract), Some(Multiply), Some(Divide), Some(Or)] {
-            let cost = match (op, other) {
-                _ if op == other => continue,
-                (None, Some(Add)) if is_transposed => 10,
-                (None, Some(Add))
-                | (Some(Add), None | Some(Subtract))
-                | (Some(Subtract), Some(Add)) => 16,
-                _ => 21,
-            };
-            self.add(writer.assign(&target, other, &operand), Kind::Operator, cost);
+            self.add(
+                writer.assign(&target, other, &operand).filter(|_| op != other),
+                Kind::Operator,
+            );
         }
         Some(())
     }

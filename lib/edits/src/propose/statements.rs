@@ -15,8 +15,6 @@ use crate::place::{Anchor, Place, statements};
 use crate::scope::{Scope, constant_value, is_alike};
 use crate::unwritten;
 
-pub const LEAST_INSERTION_COST: u32 = 28;
-
 pub fn is_jump(statement: &Statement) -> bool {
     use StatementKind::*;
     matches!(statement.kind, Return(_) | Break | Continue | Goto(_))
@@ -44,11 +42,7 @@ pub fn rearrange(place: &Place) -> Vec<Edit> {
     let is_last_return =
         matches!(statement.kind, StatementKind::Return(_)) && statement.span.end >= last_end;
     if statements(statement).len() <= 4 && !is_last_return {
-        edits.push(place.remove(
-            anchor,
-            Kind::StrayStatement,
-            if statement.children().is_empty() { 25 } else { 26 },
-        ));
+        edits.push(place.remove(anchor, Kind::StrayStatement));
     }
     let other_jump = match statement.kind {
         StatementKind::Break if place.in_loop => Some(("continue;", StatementKind::Continue)),
@@ -58,11 +52,11 @@ pub fn rearrange(place: &Place) -> Vec<Edit> {
     if let Some((text, kind)) = other_jump {
         let part = place.part(Kind::Operator, replacing(place.text(statement.span), text));
         let change = Change::statement(place.function, statement, kind);
-        edits.push(Edit::new(part, 20, vec![Replacement::new(statement.span, text)], Some(change)));
+        edits.push(Edit::new(part, vec![Replacement::new(statement.span, text)], Some(change)));
     }
     edits.extend(swapped(place, anchor));
     edits.extend(other_header(place, statement));
-    edits.extend(stray_semicolon(place, statement));
+    edits.extend(super::moves::propose(place, anchor));
     edits
 }
 
@@ -78,9 +72,9 @@ fn swapped(place: &Place, anchor: Anchor) -> Option<Edit> {
         let part = place
             .part(Kind::Operator, format!("move it after {}", quoted(place.text(second.span))));
         let change = Change::statement(place.function, old, new.kind.clone());
-        Edit::new(part, 28, vec![Replacement::new(old.span, place.text(new.span))], Some(change))
+        Edit::new(part, vec![Replacement::new(old.span, place.text(new.span))], Some(change))
     };
-    let mut both = Edit::together([put(first, second), put(second, first)], 0)?;
+    let mut both = Edit::together([put(first, second), put(second, first)])?;
     both.parts.truncate(1);
     Some(both)
 }
@@ -105,20 +99,9 @@ fn other_header(place: &Place, statement: &Statement) -> Option<Edit> {
     let change = Change::statement(place.function, statement, kind);
     Some(Edit::new(
         place.part(Kind::Operator, replacing(old, new)),
-        24,
         vec![Replacement::new(keyword, new)],
         Some(change),
     ))
-}
-
-/// `if (c);` and `for (...);`, which cut a body off.
-fn stray_semicolon(place: &Place, statement: &Statement) -> Option<Edit> {
-    let body = statement
-        .children()
-        .pop()
-        .filter(|body| body.span.exact && place.text(body.span) == ";")?;
-    let part = place.part(Kind::StrayStatement, "remove the `;` that ends it early".to_owned());
-    Some(Edit::new(part, 14, vec![Replacement::new(body.span, "")], None))
 }
 
 /// Where a statement can go beside the anchor. Each gap belongs to the statement after it.
@@ -128,8 +111,8 @@ pub fn sides(anchor: Anchor) -> Vec<Side> {
     [Side::Before].into_iter().chain(has_after.then_some(Side::After)).collect()
 }
 
-/// The ways out that make sense here, with what each adds to an edit's cost.
-pub fn exits(scope: &Scope) -> Vec<(Line, u32)> {
+/// The ways out that make sense here, those of the function's own convention first.
+pub fn exits(scope: &Scope) -> Vec<Line> {
     let (place, writer) = (scope.place, scope.place.writer());
     // Leaving early could pass an assertion by.
     let mut later =
@@ -139,10 +122,10 @@ pub fn exits(scope: &Scope) -> Vec<(Line, u32)> {
     }
     let mut found = Vec::new();
     if place.in_loop || place.in_switch {
-        found.push((writer.line("break;".into(), StatementKind::Break), 0));
+        found.push(writer.line("break;".into(), StatementKind::Break));
     }
     if place.in_loop {
-        found.push((writer.line("continue;".into(), StatementKind::Continue), 1));
+        found.push(writer.line("continue;".into(), StatementKind::Continue));
     }
     let result = &place.program().function(place.function).signature.result;
     let returning = |value: Fragment| {
@@ -152,28 +135,28 @@ pub fn exits(scope: &Scope) -> Vec<(Line, u32)> {
     for statement in scope.own_statements() {
         found.extend(match &statement.kind {
             StatementKind::Goto(_) => {
-                Some((writer.line(place.text(statement.span).into(), statement.kind.clone()), 1))
+                Some(writer.line(place.text(statement.span).into(), statement.kind.clone()))
             }
             StatementKind::Return(Some(value)) if !place.executable.roles.has_effects(value) => {
-                scope.borrow(place.function, value).and_then(returning).map(|line| (line, 1))
+                scope.borrow(place.function, value).and_then(returning)
             }
             _ => None,
         });
     }
     if *result == Type::Void {
-        found.push((writer.line("return;".into(), StatementKind::Return(None)), 1));
+        found.push(writer.line("return;".into(), StatementKind::Return(None)));
     } else if result.is_integer() {
         // Error codes are mostly negative, and the one that is missing may be used nowhere else.
         let codes = scope.constants.iter().filter(|it| it.definition.is_some() && it.value < 0.0);
         let values = codes
             .map(|it| it.fragment.clone())
             .chain([0, 1, -1].map(|value| writer.integer(value)));
-        found.extend(values.filter_map(returning).map(|line| (line, 3)));
+        found.extend(values.filter_map(returning));
     } else {
-        found.extend(returning(writer.integer(0)).map(|line| (line, 3)));
+        found.extend(returning(writer.integer(0)));
     }
     let mut seen = rustc_hash::FxHashSet::default();
-    found.retain(|(line, _)| {
+    found.retain(|line| {
         let value = line.statement.expressions().first().and_then(|value| constant_value(value));
         seen.insert(value.map_or_else(|| line.text.clone(), |value| value.to_string()))
     });
@@ -190,7 +173,7 @@ pub fn simple_updates(scope: &Scope, variable: &Fragment) -> Vec<Fragment> {
 }
 
 /// Statements that use what nothing else does: a function, a named constant, a record's member.
-fn forgotten(scope: &Scope) -> Vec<(Fragment, u32)> {
+fn forgotten(scope: &Scope) -> Vec<Fragment> {
     const MAX_TARGETS: usize = 8;
     let writer = scope.place.writer();
     let members: Vec<_> = unwritten::members(scope).into_iter().take(MAX_TARGETS).collect();
@@ -202,13 +185,13 @@ fn forgotten(scope: &Scope) -> Vec<(Fragment, u32)> {
     for value in calls.iter().chain(constants.map(|it| &it.fragment)) {
         let fitting = targets.iter().filter(|target| is_alike(&target.expr.ty, &value.ty()));
         let assigned = fitting.filter_map(|target| writer.assign(target, None, value));
-        found.extend(assigned.map(|effect| (effect, 31)));
+        found.extend(assigned);
     }
-    found.extend(calls.into_iter().map(|call| (call, 29)));
+    found.extend(calls);
     for member in &members {
         let raised = writer.assign(member, None, &writer.integer(1));
         let raised = raised.filter(|_| member.expr.ty.is_integer());
-        found.extend(simple_updates(scope, member).into_iter().chain(raised).map(|it| (it, 34)));
+        found.extend(simple_updates(scope, member).into_iter().chain(raised));
     }
     found
 }
@@ -219,9 +202,10 @@ pub fn insert(scope: &Scope, is_varied: bool) -> Vec<Edit> {
     let Some(anchor) = place.anchor else { return Vec::new() };
     let prints = |expr: &Expr| place.executable.roles.of_call(expr) == Some(FunctionRole::Output);
     let borrowed = scope.effects().into_iter().filter(|effect| is_varied || !prints(&effect.expr));
-    let mut effects: Vec<(Fragment, u32)> = borrowed.map(|effect| (effect, 31)).collect();
+    let mut effects: Vec<Fragment> = borrowed.collect();
+    effects.extend(super::siblings::adapted(scope));
     let scalars = || scope.variables.iter().filter(|it| it.expr.ty.is_scalar()).take(10);
-    effects.extend(scalars().flat_map(|it| simple_updates(scope, it)).map(|effect| (effect, 33)));
+    effects.extend(scalars().flat_map(|it| simple_updates(scope, it)));
     let mut members = scope.lookups();
     members.retain(|it| !matches!(it.expr.kind, ExprKind::Call { .. }));
     members.truncate(8);
@@ -229,27 +213,18 @@ pub fn insert(scope: &Scope, is_varied: bool) -> Vec<Edit> {
     for target in scalars().cloned().chain(members) {
         let values = scalars()
             .filter(|value| value.text != target.text && is_alike(&value.ty(), &target.ty()));
-        effects.extend(
-            values
-                .take(5)
-                .filter_map(|value| writer.assign(&target, None, value))
-                .map(|effect| (effect, 37)),
-        );
+        effects.extend(values.take(5).filter_map(|value| writer.assign(&target, None, value)));
     }
-    let mut lines: Vec<_> =
-        effects.iter().map(|(effect, cost)| (writer.effect(effect), *cost)).collect();
+    let mut lines: Vec<_> = effects.iter().map(|effect| writer.effect(effect)).collect();
     let mut edits = super::operands::chained(scope);
     for side in sides(anchor) {
         // A jump in the middle of a block would leave dead code behind it.
         if side == Side::After {
-            lines.extend(
-                exits(scope).into_iter().map(|(line, extra)| (line, LEAST_INSERTION_COST + extra)),
-            );
+            lines.extend(exits(scope));
         }
-        let extra = u32::from(!anchor.in_block) * 2;
-        edits.extend(lines.iter().map(|(line, cost)| {
-            place.insert(anchor, side, line, Kind::MissingStatement, cost + extra)
-        }));
+        edits.extend(
+            lines.iter().map(|line| place.insert(anchor, side, line, Kind::MissingStatement)),
+        );
     }
     edits
 }
@@ -277,7 +252,7 @@ pub fn print_result(scope: &Scope) -> Vec<Edit> {
         let line = format!("printf(\"%{conversion}\\n\", {});", variable.text);
         let part =
             place.part(Kind::MissingStatement, format!("insert {} before it", quoted(&line)));
-        Some(Edit::new(part, 36, place.insertion(anchor, Side::Before, &line), None))
+        Some(Edit::new(part, place.insertion(anchor, Side::Before, &line), None))
     };
     scope.variables.iter().filter_map(print).take(MAX_VARIABLES).collect()
 }

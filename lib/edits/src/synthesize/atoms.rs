@@ -60,7 +60,8 @@ enum Form {
 #[derive(Clone, Copy)]
 pub struct Atom {
     form: Form,
-    pub cost: u32,
+    /// Where it comes in the enumeration: simple conditions first.
+    order: u32,
 }
 
 impl Atom {
@@ -83,6 +84,17 @@ pub struct Atoms<'a> {
     pub all: Vec<Atom>,
 }
 
+/// `n % 2`, for the nearest numbers of a function that divides.
+fn parities(scope: &Scope) -> Vec<Fragment> {
+    const MAX_PARITIES: usize = 4;
+    let (place, writer) = (scope.place, scope.place.writer());
+    let text = place.text(place.body.block.span);
+    let halves = ["/2", "/ 2", "%2", "% 2"].iter().any(|it| text.contains(it));
+    let numbers = scope.variables.iter().filter(|it| halves && it.expr.ty.is_integer());
+    let parity = |number| writer.binary(number, Operator::Binary(Remainder), &writer.integer(2));
+    numbers.filter_map(parity).take(MAX_PARITIES).collect()
+}
+
 impl<'a> Atoms<'a> {
     pub fn new(scope: &Scope<'a>) -> Atoms<'a> {
         let (place, writer) = (scope.place, scope.place.writer());
@@ -90,6 +102,7 @@ impl<'a> Atoms<'a> {
             scope.variables.iter().filter(|it| it.expr.ty.is_scalar()).cloned().collect();
         let variable_count = terms.len();
         terms.extend(scope.lookups().into_iter().take(MAX_LOOKUPS));
+        terms.extend(parities(scope));
         let value_count = terms.len();
         terms.extend(
             scope.conditions().into_iter().filter(|it| is_boolean(&it.expr)).take(MAX_CONDITIONS),
@@ -121,7 +134,7 @@ impl<'a> Atoms<'a> {
             atoms.add_truth(term, NotEqual, 1);
             atoms.add_truth(term, Equal, 3);
         }
-        atoms.all.sort_by_key(|atom| atom.cost);
+        atoms.all.sort_by_key(|atom| atom.order);
         atoms
     }
 
@@ -139,12 +152,12 @@ impl<'a> Atoms<'a> {
         Some(Relation { operands, op, bits: [0, constant_bits(&right.expr).unwrap_or(0)], machine })
     }
 
-    fn add(&mut self, form: Option<Form>, cost: u32) {
-        self.all.extend(form.map(|form| Atom { form, cost }));
+    fn add(&mut self, form: Option<Form>, order: u32) {
+        self.all.extend(form.map(|form| Atom { form, order }));
     }
 
-    fn add_truth(&mut self, term: usize, op: BinaryOp, cost: u32) {
-        self.add(self.relation(term, op, Operand::Constant(0)).map(Form::Truth), cost);
+    fn add_truth(&mut self, term: usize, op: BinaryOp, order: u32) {
+        self.add(self.relation(term, op, Operand::Constant(0)).map(Form::Truth), order);
     }
 
     fn add_comparisons(&mut self, left: usize, right: usize, extra: u32) {
@@ -156,9 +169,9 @@ impl<'a> Atoms<'a> {
             false if one == other => &[Equal, NotEqual],
             _ => &[],
         };
-        let cost = 5 + extra + if is_alike(&one, &other) { 0 } else { 3 };
+        let order = 5 + extra + if is_alike(&one, &other) { 0 } else { 3 };
         ops.iter().for_each(|&op| {
-            self.add(self.relation(left, op, Operand::Term(right)).map(Form::Plain), cost)
+            self.add(self.relation(left, op, Operand::Term(right)).map(Form::Plain), order)
         });
     }
 
@@ -171,7 +184,10 @@ impl<'a> Atoms<'a> {
         }
         let fits = |constant: &Constant| match ty.is_floating() {
             true => !constant.is_character(),
-            false => constant.value.fract() == 0.0,
+            false => {
+                constant.value.fract() == 0.0
+                    && !(constant.is_character() && ty.size(&[]) == Some(8))
+            }
         };
         let bounds: Vec<(usize, f64)> = self
             .constants
@@ -182,11 +198,12 @@ impl<'a> Atoms<'a> {
             .collect();
         for &bound in &bounds {
             let constant = &self.constants[bound.0];
-            let is_meaningful = constant.definition.is_some() || constant.is_character();
-            let cost = match bound.0 {
+            let is_meaningful =
+                constant.definition.is_some() || constant.is_character() || bound.0 == 1;
+            let order = match bound.0 {
                 0 => 3,
                 _ if constant.is_unused => 4,
-                index if index == 1 || is_meaningful => 5,
+                _ if is_meaningful => 5,
                 _ => 7,
             };
             // Equality with a bare number is how a test would be special-cased.
@@ -194,7 +211,7 @@ impl<'a> Atoms<'a> {
             for &op in [Greater, Less, LessEqual, GreaterEqual].iter().chain(equalities) {
                 self.add(
                     self.relation(term, op, Operand::Constant(bound.0)).map(Form::Plain),
-                    cost + extra,
+                    order + extra,
                 );
             }
         }

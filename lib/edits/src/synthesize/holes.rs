@@ -11,22 +11,17 @@ use crate::propose::operators::Written;
 use crate::propose::statements::{exits, is_movable, sides, simple_updates};
 use crate::scope::{Scope, constant_value};
 
-/// Gives the edit for a condition, at the given cost.
-type Fill<'a> = Box<dyn Fn(&Fragment, u32) -> Option<Edit> + 'a>;
+/// Gives the edit for a condition.
+type Fill<'a> = Box<dyn Fn(&Fragment) -> Option<Edit> + 'a>;
 
 pub struct Hole<'a> {
-    pub cost: u32,
     /// The outcome with which the program does what it did before.
     pub neutral: bool,
     pub fill: Fill<'a>,
 }
 
-fn hole<'a>(
-    cost: u32,
-    neutral: bool,
-    fill: impl Fn(&Fragment, u32) -> Option<Edit> + 'a,
-) -> Hole<'a> {
-    Hole { cost, neutral, fill: Box::new(fill) }
+fn hole<'a>(neutral: bool, fill: impl Fn(&Fragment) -> Option<Edit> + 'a) -> Hole<'a> {
+    Hole { neutral, fill: Box::new(fill) }
 }
 
 /// `c && ?`, `c || ?`, and `?` in place of `c`. A test that prevents a crash has to come before `c`.
@@ -42,43 +37,27 @@ pub fn operands<'a>(scope: &'a Scope, crashes: bool) -> Vec<Hole<'a>> {
     {
         let Some(own) = writer.copy(node.expr) else { continue };
         let outer = node.parent.and_then(Operator::of).map(|(operator, ..)| operator);
-        let depth = if node.usage == Usage::Truth && node.parent.is_some() { 2 } else { 0 };
         for operator in
             [Operator::AND, Operator::OR].into_iter().filter(|&operator| outer != Some(operator))
         {
             let neutral = operator == Operator::AND;
-            // A chain is likelier to have lost a link than to need another operator, and `&&` is the commoner.
-            let own_operator = Operator::of(node.expr)
-                .map(|(own, ..)| own)
-                .filter(|own| matches!(own, Operator::Logical(_)));
-            let depth = depth
-                + own_operator
-                    .map_or(1 + u32::from(!neutral), |own| if own == operator { 0 } else { 3 });
             let (left, right) = (own.clone(), own.clone());
-            holes.push(hole(28 + depth, neutral, move |new, cost| {
-                Some(place.replace(
-                    &node,
-                    &writer.join(&left, operator, new)?,
-                    Kind::Condition,
-                    cost,
-                ))
+            holes.push(hole(neutral, move |new| {
+                Some(place.replace(&node, &writer.join(&left, operator, new)?, Kind::Condition))
             }));
             holes.extend(crashes.then(|| {
-                hole(29 + depth, neutral, move |new, cost| {
+                hole(neutral, move |new| {
                     Some(place.replace(
                         &node,
                         &writer.join(new, operator, &right)?,
                         Kind::Condition,
-                        cost,
                     ))
                 })
             }));
         }
         let is_leaf = !matches!(node.expr.kind, ExprKind::Logical(..) | ExprKind::Unary(..));
         if is_leaf && !place.executable.roles.has_effects(node.expr) {
-            holes.push(hole(34, false, move |new, cost| {
-                Some(place.replace(&node, new, Kind::Condition, cost))
-            }));
+            holes.push(hole(false, move |new| Some(place.replace(&node, new, Kind::Condition))));
         }
     }
     holes
@@ -103,20 +82,12 @@ pub fn guards<'a>(scope: &'a Scope) -> Vec<Hole<'a>> {
         .collect();
     for length in 1..=run.len() {
         let guarded = run[..length].to_vec();
-        holes.push(hole(31 + length as u32, true, move |new, cost| {
-            Some(place.guard(anchor, &guarded, new, cost))
-        }));
+        holes.push(hole(true, move |new| Some(place.guard(anchor, &guarded, new))));
     }
     for side in sides(anchor).into_iter().filter(|_| anchor.in_block) {
-        holes.extend(exits(scope).into_iter().map(|(exit, extra)| {
-            hole(31 + extra, false, move |new, cost| {
-                Some(place.insert(
-                    anchor,
-                    side,
-                    &writer.guarded(new, &exit),
-                    Kind::MissingGuard,
-                    cost,
-                ))
+        holes.extend(exits(scope).into_iter().map(|exit| {
+            hole(false, move |new| {
+                Some(place.insert(anchor, side, &writer.guarded(new, &exit), Kind::MissingGuard))
             })
         }));
     }
@@ -154,13 +125,8 @@ pub fn choices<'a>(scope: &'a Scope) -> Vec<Hole<'a>> {
         others.extend(writer.unary(UnaryOp::Negate, &own));
         for other in others {
             let own = own.clone();
-            holes.push(hole(40, false, move |new, cost| {
-                Some(place.replace(
-                    &node,
-                    &writer.choice(new, &other, &own)?,
-                    Kind::Condition,
-                    cost,
-                ))
+            holes.push(hole(false, move |new| {
+                Some(place.replace(&node, &writer.choice(new, &other, &own)?, Kind::Condition))
             }));
         }
     }
@@ -188,13 +154,12 @@ pub fn corrections<'a>(scope: &'a Scope) -> Vec<Hole<'a>> {
     let updates = variable.iter().flat_map(|variable| simple_updates(scope, variable));
     let correction = |update| {
         let line = writer.effect(&update);
-        hole(38, false, move |new, cost| {
+        hole(false, move |new| {
             Some(place.insert(
                 anchor,
                 Side::Before,
                 &writer.guarded(new, &line),
                 Kind::MissingGuard,
-                cost,
             ))
         })
     };

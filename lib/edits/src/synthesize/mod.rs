@@ -12,6 +12,7 @@ mod memo;
 use self::atoms::Atoms;
 use self::holes::Hole;
 use self::memo::Memo;
+use crate::fragment::Fragment;
 use crate::scope::Scope;
 use crate::trials::Trials;
 
@@ -32,22 +33,26 @@ pub fn conditional_values(trials: &mut Trials, scope: &Scope) {
     fill_all(trials, scope, holes);
 }
 
-fn fill_all(trials: &mut Trials, scope: &Scope, mut holes: Vec<Hole>) {
+fn fill_all<'a>(trials: &mut Trials, scope: &Scope, holes: Vec<Hole<'a>>) {
     // A made-up condition that fixes only some failures is likelier a coincidence than a clue.
     if holes.is_empty() || !trials.reaches_all_failures() {
         return;
     }
-    holes.sort_by_key(|hole| hole.cost);
-    let atoms = Atoms::new(scope);
-    for hole in holes {
-        if trials.wants(hole.cost) {
+    let (atoms, place) = (Atoms::new(scope), scope.place);
+    let sample = Fragment { text: "unknown".to_owned(), ..place.writer().integer(1) };
+    let least_cost =
+        |hole: Hole<'a>| Some(((hole.fill)(&sample)?.priced(place.sources()).cost, hole));
+    let mut holes: Vec<_> = holes.into_iter().filter_map(least_cost).collect();
+    holes.sort_by_key(|&(cost, _)| cost);
+    for (cost, hole) in holes {
+        if trials.wants(cost) {
             fill(trials, &atoms, &hole);
         }
     }
 }
 
 fn fill(trials: &mut Trials, atoms: &Atoms, hole: &Hole) -> Option<()> {
-    let probed = trials.variant(&(hole.fill)(&atoms.probes(), 0)?)?;
+    let probed = trials.variant(&(hole.fill)(&atoms.probes())?)?;
     let first = *trials.failing().first()?;
     let mut memos = vec![Memo::new(trials, &probed, atoms, first, hole.neutral)];
     let mut real_trials = 0;
@@ -61,11 +66,10 @@ fn fill(trials: &mut Trials, atoms: &Atoms, hole: &Hole) -> Option<()> {
         }
         match (1..memos.len()).find(|&index| !memos[index].passes(trials, atom)) {
             Some(index) => memos[1..=index].rotate_right(1),
-            None if !trials.wants(hole.cost + atom.cost) => break,
+            None if !trials.wants_more() => break,
             None => {
                 real_trials += 1;
-                let edit =
-                    atoms.fragment(atom).and_then(|new| (hole.fill)(&new, hole.cost + atom.cost));
+                let edit = atoms.fragment(atom).and_then(|new| (hole.fill)(&new));
                 if let Some(refuter) = edit.and_then(|edit| trials.consider(edit)) {
                     memos.insert(1, Memo::new(trials, &probed, atoms, refuter, hole.neutral));
                 }

@@ -18,7 +18,6 @@ const MAX_ROUNDS: usize = 8;
 /// A number that can be set to any integer.
 pub struct Dial<'a> {
     pub written: i64,
-    pub cost: u32,
     pub set: &'a dyn Fn(i64) -> Option<Edit>,
 }
 
@@ -47,7 +46,7 @@ impl Dial<'_> {
                 .take_while(|&distance| distance < REACH)
                 .map(|distance| start + direction * distance);
             let Some(good) =
-                values.find(|&value| trials.wants(self.cost) && self.passes(trials, value, test))
+                values.find(|&value| trials.wants_more() && self.passes(trials, value, test))
             else {
                 break;
             };
@@ -90,7 +89,7 @@ impl Dial<'_> {
         values.sort_by_key(|value| value.abs_diff(self.written));
         for edit in values.into_iter().take(MAX_TRIES).filter_map(self.set) {
             // Going further cannot help once no failing test is in the way.
-            if !trials.wants(self.cost)
+            if !trials.wants_more()
                 || trials.consider(edit).is_none_or(|test| test.outcome.passed())
             {
                 return;
@@ -143,7 +142,7 @@ impl Dial<'_> {
         let tests = trials.failing().iter().copied().take(2).collect::<Vec<_>>();
         let solved = tests
             .into_iter()
-            .filter_map(|test| trials.wants(self.cost).then(|| self.solve(trials, test))?);
+            .filter_map(|test| trials.wants_more().then(|| self.solve(trials, test))?);
         let edits = solved.filter_map(self.set).collect();
         trials.consider_all(edits);
         for direction in [-1, 1] {

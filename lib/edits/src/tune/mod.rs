@@ -29,15 +29,13 @@ fn small_integer(text: &str) -> Option<i64> {
 }
 
 pub fn literals(trials: &mut Trials, place: &Place) {
-    const COST: u32 = 24;
     for node in
         place.nodes().iter().filter(|node| node.usage == Usage::Value && !is_negated_literal(node))
     {
         let text = place.text(node.expr.span);
         let Some(written) = small_integer(text).filter(|_| !is_name(text)) else { continue };
-        let set =
-            |value| Some(place.replace(node, &place.writer().integer(value), Kind::Constant, COST));
-        Dial { written, cost: COST, set: &set }.tune(trials);
+        let set = |value| Some(place.replace(node, &place.writer().integer(value), Kind::Constant));
+        Dial { written, set: &set }.tune(trials);
         let seen = compared_values(trials, place, node).unwrap_or_default();
         trials.consider_all(seen.into_iter().filter_map(set).collect());
     }
@@ -74,8 +72,8 @@ fn compared_values(trials: &mut Trials, place: &Place, node: &Node) -> Option<Ve
     Some(seen.1)
 }
 
-fn kind_for(written: i64, value: i64, otherwise: Kind) -> (Kind, u32) {
-    if written.abs_diff(value) == 1 { (Kind::OffByOne, 13) } else { (otherwise, 22) }
+fn kind_for(written: i64, value: i64, otherwise: Kind) -> Kind {
+    if written.abs_diff(value) == 1 { Kind::OffByOne } else { otherwise }
 }
 
 /// Tries the neighbours of a macro's value, or with `is_wide` any other value.
@@ -84,7 +82,7 @@ pub fn macro_value(trials: &mut Trials, stock: &Stock, definition: &Macro, is_wi
     let (body, writer) =
         (program.sources.text(definition.body), Writer::new(program, definition.body));
     let uses: Option<Vec<_>> = definition.uses.iter().map(|&span| stock.spelled_at(span)).collect();
-    let define = |new: Fragment, kind, cost| {
+    let define = |new: Fragment, kind| {
         let text = if new.text.starts_with('-') || body.starts_with('(') {
             format!("({})", new.text)
         } else {
@@ -102,26 +100,23 @@ pub fn macro_value(trials: &mut Trials, stock: &Stock, definition: &Macro, is_wi
                 .map(|&(place, old)| Change::expression(place.function, old, new.expr.clone()))
                 .collect()
         });
-        Edit {
-            changes,
-            ..Edit::new(part, cost, vec![Replacement::new(definition.body, text)], None)
-        }
+        Edit { changes, ..Edit::new(part, vec![Replacement::new(definition.body, text)], None) }
     };
     let Some(written) = small_integer(body) else {
         let first_use =
             uses.iter().flatten().next().filter(|(_, expr)| expr.ty.is_floating() && is_wide);
         if let Some(value) = first_use.and_then(|(_, expr)| constant_value(expr)) {
-            let scaled = |factor| define(writer.real(value * factor), Kind::MacroValue, 22);
+            let scaled = |factor| define(writer.real(value * factor), Kind::MacroValue);
             trials.consider_all([0.01, 0.1, 10.0, 100.0].map(scaled).into());
         }
         return;
     };
     let set = |value: i64| {
-        let (kind, cost) = kind_for(written, value, Kind::MacroValue);
+        let kind = kind_for(written, value, Kind::MacroValue);
         // What is not in the tree is mostly an array's size.
-        (uses.is_some() || value > 0).then(|| define(writer.integer(value), kind, cost))
+        (uses.is_some() || value > 0).then(|| define(writer.integer(value), kind))
     };
-    let dial = Dial { written, cost: 22, set: &set };
+    let dial = Dial { written, set: &set };
     if is_wide && uses.is_some() {
         dial.tune(trials);
     } else if is_wide {
@@ -147,24 +142,22 @@ pub fn array_size(trials: &mut Trials, name: &str, ty: &Type, written: &Written,
         let Type::Array(element, length) = ty else { break };
         ty = element;
         let old = sources.text(span);
-        let resize = |new: String, kind, cost| {
+        let resize = |new: String, kind| {
             let description =
                 format!("give {} the size {}, not {}", quoted(name), quoted(&new), quoted(old));
             let part = Part { span: written.declarator, component: None, kind, description };
-            Edit::new(part, cost, vec![Replacement::new(span, new)], None)
+            Edit::new(part, vec![Replacement::new(span, new)], None)
         };
         match (small_integer(old), length, is_wide) {
             (Some(size), _, false) => {
-                _ = trials.consider(resize((size + 1).to_string(), Kind::OffByOne, 13))
+                _ = trials.consider(resize((size + 1).to_string(), Kind::OffByOne))
             }
-            (None, _, false) => {
-                _ = trials.consider(resize(format!("{old} + 1"), Kind::OffByOne, 16))
-            }
+            (None, _, false) => _ = trials.consider(resize(format!("{old} + 1"), Kind::OffByOne)),
             (Some(size), Length::Fixed(_), true) => {
                 let set = |value: i64| {
-                    (value > size + 1).then(|| resize(value.to_string(), Kind::ArraySize, 22))
+                    (value > size + 1).then(|| resize(value.to_string(), Kind::ArraySize))
                 };
-                Dial { written: size, cost: 22, set: &set }.try_round_values(trials, 1);
+                Dial { written: size, set: &set }.try_round_values(trials, 1);
             }
             _ => {}
         }

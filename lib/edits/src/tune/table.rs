@@ -18,7 +18,6 @@ use crate::trials::Trials;
 
 /// How many values that stand elsewhere are tried in a cell.
 const MAX_VALUES: usize = 24;
-const SPELLING_COST: u32 = 20;
 
 /// Tries the neighbours of each number in the row, or with `is_wide` all else.
 pub fn row(trials: &mut Trials, stock: &Stock, component: ComponentId, is_wide: bool) {
@@ -40,8 +39,8 @@ pub fn row(trials: &mut Trials, stock: &Stock, component: ComponentId, is_wide: 
 fn tune(trials: &mut Trials, cell: &Cell, written: i64, is_wide: bool) {
     let shape = cell.stored.shape;
     let set = |value: i64| {
-        let (kind, cost) = kind_for(written, value, Kind::Constant);
-        Some(cell.edit(&value.to_string(), shape.from_integer(value), kind, cost))
+        let kind = kind_for(written, value, Kind::Constant);
+        Some(cell.edit(&value.to_string(), shape.from_integer(value), kind))
     };
     if !is_wide {
         trials.consider_all([written - 1, written + 1].into_iter().filter_map(set).collect());
@@ -56,7 +55,7 @@ fn tune(trials: &mut Trials, cell: &Cell, written: i64, is_wide: bool) {
             }
         }
         trials.consider_all(values.into_iter().filter_map(set).collect());
-        Dial { written, cost: 22, set: &set }.tune(trials);
+        Dial { written, set: &set }.tune(trials);
     }
 }
 
@@ -93,7 +92,7 @@ impl<'a> Cell<'a> {
         values
     }
 
-    fn edit(&self, text: &str, bits: u64, kind: Kind, cost: u32) -> Edit {
+    fn edit(&self, text: &str, bits: u64, kind: Kind) -> Edit {
         let program = &self.executable.program;
         let global = program.global(self.stored.global);
         let path = shape::path(&global.ty, &program.records, self.stored.offset.into());
@@ -101,7 +100,7 @@ impl<'a> Cell<'a> {
         let span = self.executable.component(self.component).span;
         let part = Part { span, component: Some(self.component), kind, description };
         let change = Change::Initial(self.stored, bits);
-        Edit::new(part, cost, vec![Replacement::new(self.span, text)], Some(change))
+        Edit::new(part, vec![Replacement::new(self.span, text)], Some(change))
     }
 
     /// For a cell that is no plain integer: what could be written in the same way.
@@ -137,6 +136,6 @@ impl<'a> Cell<'a> {
         let mut seen = std::collections::BTreeSet::from([self.text().to_owned()]);
         offered.retain(|(text, _)| sort(text) == sort(self.text()) && seen.insert(text.clone()));
         let edits = offered.iter().take(2 * MAX_VALUES);
-        edits.map(|(text, bits)| self.edit(text, *bits, Kind::Operand, SPELLING_COST)).collect()
+        edits.map(|(text, bits)| self.edit(text, *bits, Kind::Operand)).collect()
     }
 }

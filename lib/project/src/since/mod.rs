@@ -50,6 +50,8 @@ pub struct Since {
     /// The uses of the macros that are defined at `places`.
     uses: Vec<(Span, Involvement)>,
     parting: Option<Span>,
+    /// The version of then, if it builds and passes the failing case.
+    old: Option<Executable>,
     pub undoings: Vec<Undoing>,
 }
 
@@ -92,6 +94,11 @@ struct Inquiry<'a> {
 }
 
 impl Subject {
+    /// A version that is taken to be right: the reference, or else that of `--since`.
+    pub fn trusted_version(&self) -> Option<&Executable> {
+        self.reference.as_ref().or_else(|| self.since.as_ref()?.old.as_ref())
+    }
+
     /// Fills in `since`, if the options name a revision.
     pub(crate) fn consult_history(&mut self) -> Result<(), Failure> {
         let Some(revision) = self.config.since.clone() else { return Ok(()) };
@@ -277,15 +284,16 @@ impl Inquiry<'_> {
                 needed = self.reduce(hunks.clone());
                 // Changes that do not matter would part the runs sooner.
                 let nearest = (needed.len() < hunks.len()).then(|| self.without(&needed)).flatten();
-                let (old, hunks) =
+                let (nearest, hunks) =
                     nearest.as_ref().map_or((&old, hunks), |nearest| (nearest, &needed));
                 let parting =
-                    parting::find(self.subject, old, hunks, &self.test.case, self.limit());
+                    parting::find(self.subject, nearest, hunks, &self.test.case, self.limit());
                 since.parting = parting.as_ref().map(|parting| parting.span);
                 let parting = parting.map_or(String::new(), |it| {
                     format!("; the runs first part at {}", it.sentence)
                 });
                 notes.push(format!("the version of {revision} passes `{name}`{parting}"));
+                since.old = Some(old);
             }
         }
         let is_in = |hunks: &[&Hunk], hunk: &Hunk| hunks.iter().any(|it| std::ptr::eq(*it, hunk));

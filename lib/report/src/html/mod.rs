@@ -71,9 +71,18 @@ pub(super) fn render(report: &Report, sources: &Sources) -> String {
         heading = prose(&title),
         summary = text(&summary),
         panes = panes.collect::<String>(),
-        run = run::data(failure, &listing),
+        run = run::data(failure.filter(|_| is_steppable(report)), &listing),
         script = include_str!("page.js"),
     )
+}
+
+/// Nobody steps through a run whose start has been dropped, if a chain gives the few steps that matter.
+fn is_steppable(report: &Report) -> bool {
+    let has_chain = report.suspects.iter().any(|suspect| !suspect.chain.is_empty());
+    report
+        .failures
+        .first()
+        .is_some_and(|it| !it.steps.is_empty() && (it.steps_dropped == 0 || !has_chain))
 }
 
 struct Page<'a> {
@@ -89,7 +98,9 @@ impl Page<'_> {
         }
         let cards = (1..).zip(&self.report.suspects).map(|(rank, it)| self.suspect(rank, it));
         let hint = "<span class=\"hint\">likeliest first · <kbd>j</kbd> <kbd>k</kbd></span>";
-        format!("<h2>What to change {hint}</h2>\n{}", cards.collect::<String>())
+        let overview = wording::overview(self.report).into_iter();
+        let overview: String = overview.map(|it| format!("<p>{}</p>\n", prose(&it))).collect();
+        format!("<h2>What to change {hint}</h2>\n{overview}{}", cards.collect::<String>())
     }
 
     fn suspect(&self, rank: usize, suspect: &Suspect) -> String {
@@ -107,6 +118,10 @@ impl Page<'_> {
         });
         let facts = wording::suspect_facts(self.report, suspect).into_iter();
         let facts = facts.map(|(label, value)| (label, prose(&value)));
+        let links: Vec<String> = suspect.chain.iter().map(|link| self.remark(link)).collect();
+        let chain = (!links.is_empty()).then(|| ("chain", links.join("<br>")));
+        let chance = suspect.confidence.map(|it| format!("<span class=\"tag\">{it}</span>"));
+        let tag = chance.unwrap_or_default() + tag;
         let related = suspect.related.iter().map(|remark| ("see also", self.remark(remark)));
         format!(
             "<details name=\"suspect\" id=\"suspect-{rank}\" data-rank=\"{rank}\"{open}>\n\
@@ -120,7 +135,7 @@ impl Page<'_> {
             witness = witness.collect::<String>(),
             fix = self.fix(suspect).unwrap_or_default(),
             title = prose(&wording::suspect_title(suspect)),
-            facts = definitions(facts.chain(related)),
+            facts = definitions(facts.chain(chain).chain(related)),
         )
     }
 
@@ -139,11 +154,16 @@ impl Page<'_> {
             let (before, changed, after) = (code(before), code(&line.changed), code(&line.after));
             format!("<{element}>{before}<mark>{changed}</mark>{after}</{element}>")
         });
+        let facts = wording::repair_facts(repair)
+            .into_iter()
+            .filter(|(_, it)| !suspect.reason.contains(it));
         Some(format!(
-            "<p class=\"fix\"><b>Fix:</b> {}</p><div class=\"diff\">{}</div>\n\
+            "<p class=\"fix\"><b>{}:</b> {}</p><div class=\"diff\">{}</div>{}\n\
              <details class=\"patch\"><summary>As a patch</summary><pre>\n{}</pre></details>\n",
+            if repair.is_guess() { "Guess" } else { "Fix" },
             prose(&repair.description),
             rows.collect::<String>(),
+            definitions(facts.map(|(label, value)| (label, prose(&value)))),
             code(&visible_code(&repair.diff)),
         ))
     }
@@ -191,7 +211,7 @@ impl Page<'_> {
             "<h2>What failed</h2>\n{}{}{}{}",
             definitions(input.chain(place).chain(callers)),
             Difference::of(failure).as_ref().map(comparison).unwrap_or_default(),
-            if failure.steps.is_empty() { "" } else { include_str!("run.html") },
+            if is_steppable(self.report) { include_str!("run.html") } else { "" },
             list("More failures", others),
         )
     }

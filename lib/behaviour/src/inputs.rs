@@ -1,0 +1,136 @@
+//! Makes the new inputs: from standard input, arguments, files, a function's parameters, or what a
+//! test program passes to its library.
+
+use bugassist_project::{Subject, Test, show_inputs};
+use bugassist_vm::case::Case;
+use fastrand::Rng;
+use rustc_hash::FxHashSet;
+
+use crate::calls::{self, Tweak};
+use crate::text::Family;
+
+const MAX_INPUTS: usize = 160;
+/// Only so many tests of each outcome are changed, the shortest first.
+const MAX_PARENTS: usize = 40;
+const MAX_BYTES: usize = 20_000;
+/// What starting a run costs, in steps.
+const RUN: u64 = 4_000;
+
+pub struct Input {
+    /// It expects nothing.
+    pub(crate) case: Case,
+    pub(crate) tweak: Option<(Tweak, String)>,
+    pub(crate) max_steps: u64,
+    /// The test that it was made from fails.
+    pub is_like_failing: bool,
+}
+
+impl Input {
+    pub fn size(&self) -> usize {
+        let tweak = self.tweak.as_ref().map_or(0, |(_, description)| description.len());
+        tweak + self.case.input_bytes() + self.case.args.iter().map(Vec::len).sum::<usize>()
+    }
+
+    /// In the form in which the user would add it to the tests.
+    pub fn describe(&self, subject: &Subject) -> String {
+        let (case, text) = (&self.case, |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned());
+        if let Some((_, description)) = &self.tweak {
+            return description.clone();
+        }
+        if !case.inputs.is_empty() {
+            let flags = show_inputs(&subject.executable, case).into_iter();
+            return flags
+                .map(|it| format!("--input {}={}", it.name, it.value))
+                .collect::<Vec<_>>()
+                .join(" ");
+        }
+        let mut test = serde_json::Map::new();
+        if !case.args.is_empty() {
+            test.insert("args".into(), case.args.iter().map(|it| text(it)).collect());
+        }
+        if !case.files.is_empty() {
+            test.insert(
+                "files".into(),
+                case.files.iter().map(|(name, it)| (name, text(it))).collect(),
+            );
+        }
+        if !case.stdin.is_empty() {
+            test.insert("stdin".into(), text(&case.stdin).into());
+        }
+        serde_json::Value::Object(test).to_string()
+    }
+}
+
+/// As many as one version runs in about `work` steps.
+pub fn inputs(subject: &Subject, work: u64) -> Vec<Input> {
+    let mut random = Rng::with_seed(0);
+    let Some(whole) = subject.whole_runs().first() else {
+        return of_tests(subject, work, &mut random);
+    };
+    let count = (work / (whole.steps + RUN)).min(MAX_INPUTS as u64) as usize;
+    let input = |(tweak, description, is_like_failing)| Input {
+        case: whole.case.clone(),
+        tweak: Some((tweak, description)),
+        max_steps: 4 * whole.steps + 50_000,
+        is_like_failing,
+    };
+    calls::tweaks(subject, count, &mut random).into_iter().map(input).collect()
+}
+
+fn of_tests(subject: &Subject, mut work: u64, random: &mut Rng) -> Vec<Input> {
+    let [failing, passing] = [false, true].map(|passes| {
+        let mut tests: Vec<&Test> =
+            subject.tests.iter().filter(|it| it.outcome.passed() == passes).collect();
+        tests.retain(|test| test.case.input_bytes() <= MAX_BYTES);
+        tests.sort_by_key(|test| test.outcome.steps.min(test.step_limit));
+        tests.into_iter().take(MAX_PARENTS).collect::<Vec<_>>()
+    });
+    let cases = || failing.iter().chain(&passing).map(|test| &test.case);
+    // Arguments are changed as the words of one line, unless one of them holds a space.
+    let lines: Vec<Vec<u8>> = cases().map(|case| case.args.join(&b' ')).collect();
+    let arguments = Family::new(lines.iter().map(Vec::as_slice));
+    let stdins = Family::new(cases().map(|case| case.stdin.as_slice()));
+    let files = Family::new(cases().flat_map(|case| &case.files).map(|(_, text)| text.as_slice()));
+    let key = |case: &Case| {
+        (case.args.clone(), case.stdin.clone(), case.files.clone(), case.inputs.clone())
+    };
+    let (mut seen, mut found) = (cases().map(key).collect::<FxHashSet<_>>(), Vec::new());
+    for round in 0..4 * MAX_INPUTS {
+        let parents = if passing.is_empty() || round % 3 == 0 { &failing } else { &passing };
+        let Some(&parent) = random.choice(parents).filter(|_| found.len() < MAX_INPUTS) else {
+            continue;
+        };
+        let own = &parent.case;
+        let mut case = Case {
+            stdout: None,
+            stderr: None,
+            writes: Vec::new(),
+            judge: None,
+            exit: None,
+            result: None,
+            ..own.clone()
+        };
+        case.stdin = stdins.mutant(&own.stdin, random);
+        case.files.iter_mut().for_each(|(_, text)| *text = files.mutant(text, random));
+        let is_word = |it: &Vec<u8>| !it.is_empty() && !it.iter().any(u8::is_ascii_whitespace);
+        if !own.args.is_empty()
+            && own.files.is_empty()
+            && own.args.iter().all(is_word)
+            && (own.stdin.is_empty() || random.bool())
+        {
+            let line = arguments.mutant(&own.args.join(&b' '), random);
+            case.args = line.split(|&byte| byte == b' ').map(<[u8]>::to_vec).collect();
+        }
+        for value in case.inputs.values_mut().flatten().filter(|value| **value < 1 << 30) {
+            *value = value.saturating_add_signed(random.i64(-3..=3) * random.i64(0..=2));
+        }
+        let steps = parent.outcome.steps.min(parent.step_limit) + RUN;
+        if steps <= work && seen.insert(key(&case)) {
+            work -= steps;
+            let (max_steps, is_like_failing) =
+                (parent.step_limit.min(8 * steps + 50_000), !parent.outcome.passed());
+            found.push(Input { case, tweak: None, max_steps, is_like_failing });
+        }
+    }
+    found
+}

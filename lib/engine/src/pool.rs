@@ -1,0 +1,280 @@
+//! The patches that pass every test, judged by what they do on new inputs, the likeliest first.
+
+use bugassist_behaviour::{Input, Observation, describe, inputs, observe, outline};
+use bugassist_c::source::Span;
+use bugassist_diagnose::reach::ochiai;
+use bugassist_edits::{Kind, Repaired};
+use bugassist_formats::report::{Repair, Rival};
+use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Executable, FaultKind};
+use bugassist_patterns::prior::COST_PER_NAT;
+use bugassist_project::{Subject, Test};
+use bugassist_rank::patches::{self, Signals, Sort, Suite};
+use bugassist_vm::Machine;
+use rayon::prelude::*;
+use rustc_hash::FxHashSet;
+
+use crate::{evidence, tuning};
+
+/// A patch of the pool.
+pub struct Candidate {
+    pub repaired: Repaired,
+    /// That it is right.
+    pub chance: f64,
+    /// Only the first of the pool has one.
+    rival: Option<Rival>,
+    seen: Vec<Observation>,
+}
+
+impl Candidate {
+    pub fn to_report(&self, subject: &Subject) -> Repair {
+        let (confidence, rival) = (Some(self.chance.into()), self.rival.clone());
+        Repair { confidence, rival, ..self.repaired.to_report(subject) }
+    }
+}
+
+fn build(subject: &Subject, repaired: &Repaired) -> Option<Executable> {
+    let mut built = subject.build(&repaired.patch.overlay(&subject.executable.program.sources))?;
+    built.interrupt = subject.executable.interrupt.clone();
+    Some(built)
+}
+
+fn sort(kind: Kind) -> Sort {
+    match kind {
+        Kind::OffByOne => Sort::OffByOne,
+        Kind::Operator | Kind::Undoing | Kind::Precedent => Sort::Operator,
+        Kind::Constant | Kind::MacroValue => Sort::Constant,
+        Kind::Operand => Sort::Operand,
+        Kind::Condition => Sort::Condition,
+        Kind::ArraySize | Kind::VariableType | Kind::Initializer => Sort::Declaration,
+        Kind::StrayStatement => Sort::Removal,
+        Kind::MissingStatement => Sort::Insertion,
+        Kind::MissingGuard => Sort::Guard,
+        Kind::Move => Sort::Move,
+        Kind::Output | Kind::Format => Sort::Output,
+        Kind::Mistake => Sort::Mistake,
+    }
+}
+
+/// How many statements a sample of the tests does not run. A test program's cases are too many.
+fn unreached(subject: &Subject, version: &Executable) -> usize {
+    const SAMPLE: usize = 12;
+    let sample = subject.failing().take(SAMPLE).chain(subject.passing().take(SAMPLE));
+    let sample =
+        sample.filter(|test| test.case.part.is_none() && test.outcome.steps < tuning::OBSERVING);
+    let run = |test: &Test| {
+        Machine::borrow(|it| Test::run(it, version, test.case.clone(), test.step_limit))
+    };
+    let tests: Vec<Test> = sample.map(run).collect();
+    let ids = (0..version.components.len() as u32).map(ComponentId);
+    ids.filter(|&id| !tests.is_empty() && !tests.iter().any(|test| test.covers(id))).count()
+}
+
+fn copies_test(subject: &Subject, repaired: &Repaired) -> bool {
+    let sources = &subject.executable.program.sources;
+    let holds = |text: &[u8], number: &str| {
+        text.split(|it| !it.is_ascii_digit()).any(|it| it == number.as_bytes())
+    };
+    let is_copied = |word: &str, span: Span| {
+        let mut cases = subject.failing().map(|test| &test.case);
+        word.parse::<u64>().is_ok_and(|value| value > 2)
+            && !holds(sources.file(span.file).text.as_bytes(), word)
+            && cases.any(|it| {
+                holds(&it.stdin, word)
+                    || it.stdout.as_ref().is_some_and(|it| holds(it.text(), word))
+            })
+    };
+    repaired
+        .patch
+        .replacements()
+        .any(|it| it.new_words(sources).any(|word| is_copied(word, it.span)))
+}
+
+/// What the patch's text and place say.
+fn by_text(subject: &Subject, repaired: &Repaired, all: &[Repaired]) -> Signals {
+    let (findings, sources) = (repaired.findings(subject), &subject.executable.program.sources);
+    let (first, changes) = (&findings[0], || repaired.patch.replacements());
+    let file = sources.file(first.span.file);
+    let line = file.line_text(file.line(first.span.start)).trim_start();
+    Signals {
+        surprise: f64::from(repaired.cost) / COST_PER_NAT,
+        sort: if repaired.origin.cause.is_some() { Sort::Mistake } else { sort(repaired.kind()) },
+        places: findings.len() as u32,
+        added: changes().map(|it| it.text.trim().len() as u32).sum(),
+        removed: changes().map(|it| sources.text(it.span).trim().len() as u32).sum(),
+        copies_test: copies_test(subject, repaired),
+        coverage: ochiai(subject, first.component.as_slice()),
+        is_in_loop_header: line.starts_with("for") || line.starts_with("while"),
+        neighbours: all
+            .iter()
+            .filter(|other| other.steps().any(|(span, _)| span == first.span))
+            .count() as u32
+            - 1,
+        precedents: repaired.origin.follows.as_ref().map_or(0, |&(_, count)| count as u32),
+        is_undoing: repaired.kind() == Kind::Undoing,
+        ..Signals::default()
+    }
+}
+
+/// What all versions did on the new inputs.
+struct Runs<'a> {
+    inputs: &'a [Input],
+    original: Vec<Observation>,
+    trusted: Option<Vec<Observation>>,
+    /// Those of the tests' expected outputs.
+    outlines: FxHashSet<u64>,
+    /// The inputs on which some version runs cleanly. The others are taken to be invalid.
+    valid: Vec<usize>,
+}
+
+fn is_clean(seen: &Observation) -> bool {
+    seen.crash.is_none() && !seen.is_doubtful
+}
+
+impl Runs<'_> {
+    fn share(&self, among: impl Fn(usize) -> bool, is: impl Fn(usize) -> bool) -> f64 {
+        let all = || self.valid.iter().copied().filter(|&at| among(at));
+        all().filter(|&at| is(at)).count() as f64 / all().count().max(1) as f64
+    }
+
+    fn inform(&self, own: &[Observation], pool: &[Candidate], signals: &mut Signals) {
+        let (original, share) =
+            (&self.original, |is: &dyn Fn(usize) -> bool| self.share(|_| true, is));
+        let is_changed = |at: usize| own[at].result != original[at].result;
+        let results = |all: &[Observation]| {
+            self.valid.iter().map(|&at| all[at].result).collect::<FxHashSet<_>>().len().max(1)
+                as f64
+        };
+        signals.inputs = self.valid.len() as u32;
+        signals.changed_passing = self.share(|at| !self.inputs[at].is_like_failing, is_changed);
+        signals.changed_failing = self.share(|at| self.inputs[at].is_like_failing, is_changed);
+        signals.new_crashes = share(&|at| own[at].crash.is_some() && original[at].crash.is_none());
+        signals.cured_crashes = share(&|at| is_clean(&own[at]) && !is_clean(&original[at]));
+        signals.new_doubts = share(&|at| own[at].is_doubtful && !original[at].is_doubtful);
+        signals.odd_outputs = share(&|at| !self.outlines.contains(&own[at].outline));
+        signals.variety = (results(own) / results(original)).ln();
+        signals.agreement = pool
+            .iter()
+            .map(|other| 1.0 - share(&|at| other.seen[at].result != own[at].result))
+            .collect();
+        signals.contradicted = self.trusted.as_ref().map(|trusted| {
+            self.share(|at| is_clean(&trusted[at]), |at| trusted[at].result != own[at].result)
+        });
+    }
+
+    /// Whether the patched code itself leaves an object, on an input that was safe before.
+    fn is_unsafe(&self, candidate: &Candidate) -> bool {
+        let Candidate { repaired, seen, .. } = candidate;
+        seen.iter().zip(&self.original).any(|(own, original)| match own.crash {
+            Some((FaultKind::OutOfBounds | FaultKind::NullPointer, Some(span)))
+                if is_clean(original) =>
+            {
+                repaired.kind() != Kind::Undoing && repaired.patch.has_written(span)
+            }
+            _ => false,
+        })
+    }
+
+    /// For the first of `pool`.
+    fn rival(&self, subject: &Subject, pool: &[Candidate]) -> Option<Rival> {
+        let (first, others) = pool.split_first()?;
+        let parting = |other: &Candidate| {
+            let differs = |&at: &usize| first.seen[at].result != other.seen[at].result;
+            let unclean = |at: usize| {
+                usize::from(!is_clean(&first.seen[at])) + usize::from(!is_clean(&other.seen[at]))
+            };
+            self.valid
+                .iter()
+                .copied()
+                .filter(differs)
+                .min_by_key(|&at| (unclean(at), self.inputs[at].size()))
+        };
+        let mut close =
+            others.iter().take_while(|other| other.chance >= tuning::RIVAL_SHARE * first.chance);
+        let (other, at) = close.find_map(|other| Some((other, parting(other)?)))?;
+        let (one, two) = (build(subject, &first.repaired)?, build(subject, &other.repaired)?);
+        let (result, rival_result) = describe(subject, [&one, &two], &self.inputs[at])?;
+        let (span, _) = other.repaired.steps().next()?;
+        let description = other.repaired.to_report(subject).description;
+        let line = if description.starts_with("line ") {
+            String::new()
+        } else {
+            format!("line {}: ", subject.place(span).line)
+        };
+        Some(Rival {
+            description: line + &description,
+            input: self.inputs[at].describe(subject),
+            result,
+            rival_result,
+        })
+    }
+}
+
+fn suite(subject: &Subject) -> Suite {
+    let answers = subject
+        .tests
+        .iter()
+        .map(|it| (it.case.stdout.as_ref().map(|it| it.text()), it.case.result));
+    Suite {
+        passing: subject.passing().count() as u32,
+        failing: subject.failing().count() as u32,
+        answers: answers.collect::<FxHashSet<_>>().len() as u32,
+        statements: subject.executable.components.len() as u32,
+    }
+}
+
+pub(crate) fn judged(subject: &Subject, repairs: Vec<Repaired>) -> Vec<Candidate> {
+    if repairs.is_empty() {
+        return Vec::new();
+    }
+    let signals: Vec<Signals> = repairs.iter().map(|it| by_text(subject, it, &repairs)).collect();
+    let inputs =
+        if subject.budget.is_over() { Vec::new() } else { inputs(subject, tuning::OBSERVING) };
+    let (original, spare) =
+        (observe(subject, &subject.executable, &inputs), unreached(subject, &subject.executable));
+    let measured = |(repaired, mut signals): (Repaired, Signals)| {
+        let built = if inputs.is_empty() { None } else { build(subject, &repaired) };
+        let seen =
+            built.as_ref().map_or_else(|| original.clone(), |it| observe(subject, it, &inputs));
+        signals.deadened =
+            built.map_or(0, |it| unreached(subject, &it).saturating_sub(spare) as u32);
+        (Candidate { repaired, chance: 0.0, rival: None, seen }, signals)
+    };
+    let mut all: Vec<_> = repairs.into_par_iter().zip(signals).map(measured).collect();
+    let is_valid = |&at: &usize| {
+        let versions = || all.iter().map(|(it, _)| &it.seen[at]).chain([&original[at]]);
+        versions().any(is_clean)
+            && versions().all(|it| !matches!(it.crash, Some((FaultKind::Interrupted, _))))
+    };
+    let expected = subject.tests.iter().filter_map(|test| test.case.stdout.as_ref());
+    let runs = Runs {
+        inputs: &inputs,
+        valid: (0..inputs.len()).filter(is_valid).collect(),
+        trusted: subject.trusted_version().map(|it| observe(subject, it, &inputs)),
+        outlines: expected.map(|it| outline(&it.original)).collect(),
+        original,
+    };
+    all.retain(|(candidate, _)| !runs.is_unsafe(candidate));
+    let (mut pool, mut signals): (Vec<Candidate>, Vec<Signals>) = all.into_iter().unzip();
+    pool.iter().zip(&mut signals).for_each(|(own, signals)| runs.inform(&own.seen, &pool, signals));
+    pool.iter_mut()
+        .zip(patches::chances(&signals, suite(subject)))
+        .for_each(|(it, chance)| it.chance = chance);
+    evidence::record_patches(subject, &pool, || patches::rows(&signals, suite(subject)));
+
+    // A named mistake's fix is the idiom, even where a patch that does the same is commoner.
+    let is_named =
+        |own: &Signals| own.sort == Sort::Mistake && own.contradicted.is_none_or(|it| it == 0.0);
+    let best = pool.iter().map(|it| it.chance).fold(0.0, f64::max);
+    let mut ranked: Vec<_> = pool
+        .into_iter()
+        .zip(&signals)
+        .map(|(it, own)| (is_named(own) && it.chance >= tuning::RIVAL_SHARE * best, it))
+        .collect();
+    ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.chance.total_cmp(&a.1.chance)));
+    let mut pool: Vec<Candidate> = ranked.into_iter().map(|(_, candidate)| candidate).collect();
+    if let Some(rival) = runs.rival(subject, &pool) {
+        pool[0].rival = Some(rival);
+    }
+    pool
+}

@@ -1,0 +1,163 @@
+//! The chance that a patch which passes every test is a right fix.
+
+use crate::model::Model;
+use crate::{Row, row};
+
+/// What a patch does to the text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Sort {
+    OffByOne,
+    #[default]
+    Operator,
+    Constant,
+    Operand,
+    Condition,
+    Declaration,
+    Removal,
+    Insertion,
+    Guard,
+    Move,
+    Output,
+    Mistake,
+}
+
+/// All that is known about one patch. Shares are of the inputs that were made from the tests.
+#[derive(Clone, Debug, Default)]
+pub struct Signals {
+    /// By the prior, in nats.
+    pub surprise: f64,
+    pub sort: Sort,
+    pub places: u32,
+    /// In bytes.
+    pub added: u32,
+    pub removed: u32,
+    /// It writes a number that the program lacks and a test holds.
+    pub copies_test: bool,
+    /// Statements that the tests ran before, and no longer do.
+    pub deadened: u32,
+    /// Ochiai's coefficient of its place.
+    pub coverage: f64,
+    pub is_in_loop_header: bool,
+    /// Other patches of the pool that edit its place.
+    pub neighbours: u32,
+
+    pub inputs: u32,
+    /// Where it differs from the unpatched program, among those made from passing and from failing tests.
+    pub changed_passing: f64,
+    pub changed_failing: f64,
+    pub new_crashes: f64,
+    pub cured_crashes: f64,
+    pub new_doubts: f64,
+    /// Its output has another form than any that the tests expect.
+    pub odd_outputs: f64,
+    /// How many different results it gives, against the unpatched program.
+    pub variety: f64,
+    /// With each patch of the pool, itself too.
+    pub agreement: Vec<f64>,
+
+    /// Where a version that is known to be right differs, if there is one.
+    pub contradicted: Option<f64>,
+    /// How many past commits of the user's did the same.
+    pub precedents: u32,
+    /// It undoes a change made since the tests passed.
+    pub is_undoing: bool,
+}
+
+/// What the tests of a pool are like.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Suite {
+    pub passing: u32,
+    pub failing: u32,
+    /// Different expected results.
+    pub answers: u32,
+    pub statements: u32,
+}
+
+pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
+    let least = |of: fn(&Signals) -> f64| pool.iter().map(of).fold(f64::MAX, f64::min);
+    let weights: Vec<f64> =
+        pool.iter().map(|it| (least(|it| it.surprise) - it.surprise).exp().sqrt()).collect();
+    let total: f64 = weights.iter().sum();
+    let ln = |count: u32| f64::from(count).ln_1p();
+    let row = |own: &Signals| {
+        let weighted = || own.agreement.iter().zip(&weights);
+        let is = |sort| own.sort == sort;
+        row! {
+            surprise: own.surprise,
+            extra_surprise: own.surprise - least(|it| it.surprise),
+            off_by_one: is(Sort::OffByOne), operator: is(Sort::Operator), constant: is(Sort::Constant),
+            operand: is(Sort::Operand), condition: is(Sort::Condition), declaration: is(Sort::Declaration),
+            removal: is(Sort::Removal), insertion: is(Sort::Insertion), guard: is(Sort::Guard),
+            moved: is(Sort::Move), output: is(Sort::Output), mistake: is(Sort::Mistake),
+            places: own.places,
+            added: ln(own.added),
+            removed: ln(own.removed),
+            copies_test: own.copies_test,
+            deadened: ln(own.deadened),
+            coverage: own.coverage,
+            coverage_gap: own.coverage + least(|it| -it.coverage),
+            loop_header: own.is_in_loop_header,
+            neighbours: own.neighbours,
+            inputs: ln(own.inputs),
+            changed_passing: own.changed_passing,
+            extra_changed_passing: own.changed_passing - least(|it| it.changed_passing),
+            changed_failing: own.changed_failing,
+            changed_failing_gap: own.changed_failing + least(|it| -it.changed_failing),
+            new_crashes: own.new_crashes.sqrt(),
+            extra_crashes: own.new_crashes > least(|it| it.new_crashes),
+            cured_crashes: own.cured_crashes.sqrt(),
+            new_doubts: own.new_doubts.sqrt(),
+            odd_outputs: own.odd_outputs - least(|it| it.odd_outputs),
+            variety: own.variety,
+            agreement: weighted().map(|(share, weight)| share * weight).sum::<f64>() / total,
+            twins_weight: weighted().filter(|(share, _)| **share == 1.0).map(|(_, weight)| weight).sum::<f64>() / total,
+            twins: ln(own.agreement.iter().filter(|share| **share == 1.0).count() as u32),
+            pool: ln(pool.len() as u32),
+            passing: ln(suite.passing),
+            failing: ln(suite.failing),
+            answers: ln(suite.answers),
+            statements: ln(suite.statements),
+        }
+    };
+    pool.iter().map(row).collect()
+}
+
+/// What the user has vouched for. No corpus has enough of these to learn from, so they are added to
+/// the model's score.
+fn testimony(own: &Signals) -> f64 {
+    let by_reference = match own.contradicted {
+        None => 0.0,
+        Some(0.0) => 3.0 * f64::from(own.inputs.min(30)) / 30.0,
+        Some(share) => -4.0 - 4.0 * share,
+    };
+    by_reference + f64::from(own.precedents.min(2)) + 8.0 * f64::from(own.is_undoing)
+}
+
+pub fn chances(pool: &[Signals], suite: Suite) -> Vec<f64> {
+    let scores = Model::named("patches").scores(&rows(pool, suite));
+    let chance = |(own, score): (&Signals, f64)| 1.0 / (1.0 + (-score - testimony(own)).exp());
+    pool.iter().zip(scores).map(chance).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_common_fix_beats_a_rare_one_unless_a_reference_contradicts_it() {
+        let common = Signals {
+            surprise: 3.0,
+            places: 1,
+            inputs: 50,
+            agreement: vec![1.0, 0.5],
+            ..Signals::default()
+        };
+        let rare = Signals { surprise: 9.0, agreement: vec![0.5, 1.0], ..common.clone() };
+        let suite = Suite { passing: 4, failing: 1, answers: 4, statements: 20 };
+        assert!(Model::named("patches").knows_only(&rows(std::slice::from_ref(&common), suite)[0]));
+        assert!(!chances(&[common.clone(), rare.clone()], suite).is_sorted());
+        let judged = [(common, 0.1), (rare, 0.0)]
+            .map(|(own, share)| Signals { contradicted: Some(share), ..own });
+        assert!(chances(&judged, suite).is_sorted());
+    }
+}
