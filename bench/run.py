@@ -17,6 +17,7 @@ from modes import (
     csmith,
     editor,
     growth,
+    joined,
     pipeline,
     projects,
     repair,
@@ -34,6 +35,7 @@ ON_CORPUS: dict[str, tuple[Mode, str]] = {
     "suite": (suite.run, "rank of the fault, given the whole suite"),
     "projects": (projects.run, "the same in real projects, given their own test programs"),
     "since": (since.run, "the same with --since, each fix reverted on top of itself"),
+    "joined": (joined.run, "the same for both faults, in programs that join two"),
     "single": (single.run, "ba-pipe given one failing test"),
     "pipeline": (pipeline.run, "ba-encode | ba-solve | ba-map, one failing test a run"),
     "repair": (repair.run, "ba-repair, with each patch applied and checked again"),
@@ -72,6 +74,9 @@ def parser() -> argparse.ArgumentParser:
         if name == "pipeline":
             mode.add_argument("--first", action="store_true", help="only the first failing test")
             mode.add_argument("--solver", help="passed to ba-solve")
+            mode.add_argument(
+                "--outside", metavar="SOLVER", help="also gets each project's instance"
+            )
         if name == "since":
             mode.add_argument("fixed", type=Path, metavar="FIXED_DIR", help="each case, fixed")
         if name == "cbmc":

@@ -23,7 +23,7 @@ def values_of(context: Context, option: str) -> list[str]:
 def run(context: Context) -> None:
     settings: list[list[str]] = [[]]
     settings += [["--without", value] for value in values_of(context, "--without")]
-    # Repairs rank first whatever the other signals say, and so hide what those are worth.
+    # A repair outweighs most other signals, and so hides what those are worth.
     settings += [["--without", "edits", "--without", value] for value in SIGNALS]
     settings += [["--rank", value] for value in values_of(context, "--rank") if value != "evidence"]
     rows: list[Row] = []

@@ -1,0 +1,44 @@
+"""Whether a patch is right, and not only passes the tests that the tools were given."""
+
+import re
+import subprocess
+from pathlib import Path
+
+# A right contest program ends well within this, and an endless one costs a fraction of a second.
+HELD_OUT_FLAGS = [
+    "--compare",
+    "tokens",
+    "--run-only",
+    "--fail-on-fault",
+    "--max-steps",
+    "300000000",
+]
+
+
+def apply(source: Path, diff: str, result: Path) -> bool:
+    """Writes `source`, with a diff of that one file applied, to `result`."""
+    command = [
+        "patch",
+        "--batch",
+        "--binary",
+        "--reject-file=-",
+        "--output",
+        str(result),
+        str(source),
+    ]
+    return (
+        subprocess.run(command, input=diff.encode(), capture_output=True, check=False).returncode
+        == 0
+    )
+
+
+def tokens(text: str) -> list[str]:
+    """Without comments, braces and parentheses, in which two spellings of one fix may differ."""
+    code = re.sub(r"/\*.*?\*/|//[^\n]*", " ", text, flags=re.DOTALL)
+    return re.findall(r"\w+|[^\s(){}]", code)
+
+
+def passes_held_out(tool: Path, source: Path, tests: Path) -> bool:
+    command = [str(tool), str(source), "--tests", str(tests), "--jobs", "1", "--timeout", "10"]
+    ended = subprocess.run([*command, *HELD_OUT_FLAGS], capture_output=True, check=False)
+    return ended.returncode == 0

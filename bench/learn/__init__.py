@@ -1,0 +1,1 @@
+"""Gathers evidence on known faults, and fits the ranking models to it."""

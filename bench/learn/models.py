@@ -1,0 +1,188 @@
+"""The two models, from the gathered evidence. The line model takes the patch model's chances as
+features, so it is fitted on chances that were predicted with each fault's group held out."""
+
+import json
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from learn.fit import Data, Floats, Model, Recipe, fit
+
+FOLDS = 6
+# Real projects are few, and matter most.
+WEIGHTS = {"projects": 4.0, "planted": 1.0, "contests": 0.5}
+
+PATCHES = Recipe(
+    ridge=5,
+    trees=120,
+    leaves=6,
+    least_in_leaf=4,
+    rising=frozenset({"mistake", "cured_crashes", "answers"}),
+    falling=frozenset(
+        {
+            "surprise",
+            "extra_surprise",
+            "copies_test",
+            "deadened",
+            "new_crashes",
+            "extra_crashes",
+            "new_doubts",
+            "odd_outputs",
+        }
+    ),
+)
+LINES = Recipe(
+    ridge=30,
+    trees=120,
+    leaves=6,
+    least_in_leaf=5,
+    rising=frozenset(
+        {
+            "repair",
+            "repair_chance",
+            "repair_share",
+            "cause",
+            "edit",
+            "edit_gap",
+            "cured",
+            "uninitialised",
+            "coverage",
+            "coverage_gap",
+        }
+        | {
+            "oddity",
+            "values_gap",
+            "failing_share",
+            "sliced",
+            "dependence",
+            "crash",
+            "naming",
+            "naming_gap",
+        }
+    ),
+    falling=frozenset({"passing_ways", "repair_surprise"}),
+)
+EDIT_FEATURES = ("repair", "edit", "cause", "best_chance", "tried_edits")
+
+
+@dataclass
+class Fault:
+    """What was gathered on one, and what the models that never saw its group make of it."""
+
+    fields: dict[str, Any]
+    lines: Floats
+    patches: Floats
+    fold: int = 0
+    line_chances: Floats = field(default_factory=lambda: np.zeros(0))
+    patch_chances: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def corpus(self) -> str:
+        return str(self.fields["corpus"])
+
+    def candidates(self, model: str) -> list[dict[str, Any]]:
+        return list(self.fields.get(model, {}).get("candidates", []))
+
+    def features(self, model: str) -> list[str]:
+        return list(self.fields.get(model, {}).get("features", []))
+
+
+def load(store: Path) -> list[Fault]:
+    faults = []
+    for path in sorted(store.glob("*.json")):
+        fields = json.loads(path.read_text())
+        if fields and not (fields["is_cut"] and fields["corpus"] in ("contests", "planted")):
+            lines, patches = (
+                np.array(fields.get(name, {}).pop("rows", []), float)
+                for name in ("lines", "patches")
+            )
+            faults.append(Fault(fields, lines, patches))
+    groups = [fault.fields["group"] for fault in faults]
+    by_size = sorted(set(groups), key=lambda group: (-groups.count(group), group))
+    for fault in faults:
+        fault.fold = by_size.index(fault.fields["group"]) % FOLDS
+    return faults
+
+
+def fit_patches(faults: list[Fault], features: list[str]) -> Model:
+    judged = [
+        (row, patch["right"], len(fault.patches) ** -0.5)
+        for fault in faults
+        for row, patch in zip(fault.patches, fault.candidates("patches"))
+        if patch["right"] is not None
+    ]
+    rows, right, weights = (np.array(column, float) for column in zip(*judged))
+    return fit(Data(rows, right, None, weights), features, PATCHES)
+
+
+def restack(fault: Fault) -> None:
+    """Puts the held-out chances of its patches into its lines' features, as the tools would."""
+    column = {name: at for at, name in enumerate(fault.features("lines"))}
+    patches, best = fault.candidates("patches"), max(fault.patch_chances, default=0.0)
+    fault.lines[:, column["best_chance"]] = best
+    for row, place in zip(fault.lines, fault.candidates("lines")):
+        if not row[column["repair"]]:
+            continue
+        here = [
+            at
+            for at, patch in enumerate(patches)
+            if any(
+                own["file"] == place["file"] and place["line"] <= own["line"] <= place["end_line"]
+                for own in patch["places"]
+            )
+        ]
+        if here:
+            at = max(here, key=lambda each: fault.patch_chances[each])
+            row[column["repair_chance"]], row[column["repair_share"]] = (
+                fault.patch_chances[at],
+                fault.patch_chances[at] / best,
+            )
+            row[column["repair_surprise"]] = fault.patches[at][
+                fault.features("patches").index("surprise")
+            ]
+            row[column["repair_places"]] = len(patches[at]["places"])
+
+
+def fit_lines(faults: list[Fault], features: list[str]) -> Model:
+    """The model also orders the search, before any edit is tried. So it sees each fault that way too."""
+    before_edits = np.array([not name.startswith(EDIT_FEATURES) for name in features])
+    lists = []
+    for fault in faults:
+        right = [place["fault_at"] > 0 for place in fault.candidates("lines")]
+        weight = WEIGHTS.get(fault.corpus, 1.0)
+        for rows, share in ((fault.lines, 1.0), (fault.lines * before_edits, 0.4)):
+            lists.append(
+                (
+                    rows,
+                    np.array([*right, not any(right)], float),
+                    np.full(len(rows), weight * share),
+                )
+            )
+    rows, answers, weights = (np.concatenate(column) for column in zip(*lists))
+    starts = np.cumsum([0, *(len(each[0]) for each in lists[:-1])])
+    return fit(Data(rows, answers, starts, weights), features, LINES)
+
+
+def train(faults: list[Fault]) -> dict[str, Any]:
+    """Gives the content of model.json, and fills in each fault's held-out chances."""
+    names = {
+        model: next(filter(None, (it.features(model) for it in faults)))
+        for model in ("lines", "patches")
+    }
+    for fold in range(FOLDS):
+        model = fit_patches([it for it in faults if it.fold != fold], names["patches"])
+        for fault in (it for it in faults if it.fold == fold and len(it.patches)):
+            fault.patch_chances = 1 / (1 + np.exp(-model.scores(fault.patches)))
+            restack(fault)
+    for fold in range(FOLDS):
+        model = fit_lines([it for it in faults if it.fold != fold], names["lines"])
+        for fault in (it for it in faults if it.fold == fold):
+            scores = model.scores(fault.lines)
+            odds = np.exp(scores - scores.max())
+            fault.line_chances = (odds / odds.sum())[:-1]
+    return {
+        "lines": fit_lines(faults, names["lines"]).to_json(names["lines"]),
+        "patches": fit_patches(faults, names["patches"]).to_json(names["patches"]),
+    }
