@@ -26,6 +26,7 @@ pub fn print(subject: &Subject, repairs: &[Candidate], format: Format) -> io::Re
         let repairs: Vec<_> = repairs.iter().map(entry).collect();
         return writeln!(out, "{:#}", json!({"version": JSON_VERSION, "repairs": repairs}));
     }
+    let total = subject.counts().passed + subject.counts().failed;
     for (index, candidate) in repairs.iter().enumerate() {
         let repair = &candidate.repaired;
         for (span, description) in repair.steps() {
@@ -35,8 +36,8 @@ pub fn print(subject: &Subject, repairs: &[Candidate], format: Format) -> io::Re
             TOOL,
             &match &repair.bound {
                 Some(bound) => format!("with this patch no input fails; {bound}"),
-                None if subject.tests.len() == 1 => "with this patch the test passes".to_owned(),
-                None => format!("with this patch all {} tests pass", subject.tests.len()),
+                None if total == 1 => "with this patch the test passes".to_owned(),
+                None => format!("with this patch all {} tests pass", total),
             },
         );
         for (label, fact) in bugassist_report::repair_facts(&candidate.to_report(subject)) {

@@ -117,6 +117,7 @@ pub(crate) fn list<'a>(known: &'a Known<'a>, rank: Rank, report: &mut Report) {
     ranked.sort_by(|a, b| b.0.0.total_cmp(&a.0.0));
 
     let shown = failing_tests(subject).first().map(|test| &test.case.name);
+    let end = report.failures.first().and_then(|failure| failure.place.clone());
     let suspect = |(position, ((_, mut reason), dossier)): (usize, ((f64, String), &Dossier))| {
         let witness = dossier.standing.and_then(|standing| standing.witness.as_ref());
         let goal = &goals[witness.map_or(0, |&(goal, _)| goal)];
@@ -128,6 +129,13 @@ pub(crate) fn list<'a>(known: &'a Known<'a>, rank: Rank, report: &mut Report) {
         if let Some(unit) = dossier.unit.filter(|_| position < tuning::CHAINS && is_shown) {
             let witness = dossier.explanation.as_ref().map(|it| &it.witness);
             suspect.chain = slice::chain(subject, goal, unit, witness, tuning::CHAIN_STEPS);
+            let last = suspect.chain.last().map(|link| (link.place.file.clone(), link.place.line));
+            let end = end
+                .clone()
+                .filter(|it| last.is_some_and(|last| last != (it.file.clone(), it.line)));
+            suspect.chain.extend(
+                end.map(|place| Remark { place, message: "the failure shows here".into() }),
+            );
         }
         suspect
     };

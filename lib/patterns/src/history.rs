@@ -7,8 +7,8 @@ use std::path::Path;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::cache::{self, Mined};
-use crate::commits;
+use crate::cache::{self, Cache, Mined};
+use crate::commits::{self, Commit};
 use crate::matching::{Matcher, Rewrite, is_hole};
 use crate::parse::parse;
 use crate::pattern::{Pattern, patterns};
@@ -40,6 +40,13 @@ pub struct History {
     pub unread: usize,
 }
 
+fn mined(commit: &Commit) -> (String, Mined) {
+    let mut all: Vec<_> = commit.hunks.iter().flat_map(|(old, new)| patterns(old, new)).collect();
+    all.sort_unstable();
+    all.dedup();
+    (commit.id.clone(), Mined { subject: commit.subject.clone(), patterns: all })
+}
+
 fn mine(repository: &Path, ids: &[String]) -> Vec<(String, Mined)> {
     let Ok(found) = commits::read(repository, ids, |_| true) else {
         // One missing object ends git's whole run, so the halves get their own.
@@ -47,13 +54,7 @@ fn mine(repository: &Path, ids: &[String]) -> Vec<(String, Mined)> {
         let halves = [first, second].into_iter().filter(|_| ids.len() > BATCH / 16);
         return halves.flat_map(|half| mine(repository, half)).collect();
     };
-    let mined = found.into_iter().map(|commit| {
-        let mut all: Vec<_> =
-            commit.hunks.iter().flat_map(|(old, new)| patterns(old, new)).collect();
-        all.sort_unstable();
-        all.dedup();
-        (commit.id, Mined { subject: commit.subject, patterns: all })
-    });
+    let mined = found.iter().map(mined);
     ids.iter().map(|id| (id.clone(), Mined::default())).chain(mined).collect()
 }
 
@@ -80,6 +81,16 @@ impl History {
         if !missing.is_empty() {
             cache::store(repository, &known);
         }
+        Ok(History::of_mined(&ids, &known))
+    }
+
+    /// The newest comes first.
+    pub fn of_commits(commits: &[Commit]) -> History {
+        let ids: Vec<String> = commits.iter().map(|commit| commit.id.clone()).collect();
+        History::of_mined(&ids, &commits.iter().map(mined).collect())
+    }
+
+    fn of_mined(ids: &[String], known: &Cache) -> History {
         let mut by_pattern = BTreeMap::<&Pattern, (&str, &str, usize)>::new();
         for (id, mined) in ids.iter().filter_map(|id| Some((id, known.get(id)?))) {
             for pattern in &mined.patterns {
@@ -91,7 +102,7 @@ impl History {
         let mut precedents: Vec<Precedent> = by_pattern.into_par_iter().map(precedent).collect();
         precedents.sort_by_key(|it| std::cmp::Reverse((1 + it.detail) * it.count.min(3)));
         let unread = ids.iter().filter(|id| !known.contains_key(*id)).count();
-        Ok(History { precedents, commits: ids.len(), unread })
+        History { precedents, commits: ids.len(), unread }
     }
 
     /// At most `most` for the items of `text` that overlap `place`. `names` are the variables in scope,

@@ -238,8 +238,8 @@ impl<'a> Page<'a> {
             .chain
             .iter()
             .map(|link| format!("{}  {}", file_and_line(&link.place), one_line(&link.message)));
-        let chain =
-            Some(links.collect::<Vec<_>>().join("\n")).filter(|it| !it.is_empty() && rank == 1);
+        let chain = Some(links.collect::<Vec<_>>().join("\n"))
+            .filter(|_| suspect.chain.len() > 1 && rank == 1);
         level
             .primary_title(one_line(&(wording::suspect_title(suspect) + &chance)))
             .elements(self.excerpts(whole.into_iter().chain(inside).chain(context)))

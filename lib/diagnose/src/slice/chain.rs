@@ -18,7 +18,7 @@ use crate::query::Goal;
 use crate::units::Unit;
 
 /// A longer chain keeps its two ends.
-const MAX_LINKS: usize = 6;
+const MAX_LINKS: usize = 5;
 
 type Execution = (SiteId, u32);
 
@@ -176,21 +176,27 @@ impl<'a> Chainer<'a> {
             *it == start || seen.insert(key)
         });
         found.reverse();
+        // How test code comes from the library's answer to its verdict is of no interest.
+        let span = |execution: &Execution| executable.site(execution.0).span;
+        let is_own = |it: &Execution| !self.subject.is_test_code(span(it));
+        found.truncate(found.iter().rposition(is_own).map_or(1, |last| last + 2));
+        found.retain(|it| span(it).exact || is_own(it));
         Some(found)
     }
 
     fn links(&self, witness: Option<&'a Witness>, changed: &[Execution]) -> Option<Vec<Remark>> {
-        let mut executions = self.executions(witness, changed).filter(|all| all.len() > 1)?;
+        let mut executions = self.executions(witness, changed).filter(|all| !all.is_empty())?;
         let skipped = executions.len().saturating_sub(MAX_LINKS);
-        executions.drain(MAX_LINKS / 2 - 1..MAX_LINKS / 2 - 1 + skipped);
+        executions.drain(MAX_LINKS / 2..MAX_LINKS / 2 + skipped);
         let (told, executable) =
             (self.follow(witness, None, &executions).told, &self.subject.executable);
         let link = |(index, execution): (usize, &Execution)| {
             let site = executable.site(execution.0);
+            let span = site.span.in_any_body().filter(|it| it.exact).unwrap_or(site.span);
             let code: String = executable
                 .program
                 .sources
-                .text(site.span)
+                .text(span)
                 .split_whitespace()
                 .collect::<Vec<_>>()
                 .join(" ");
@@ -203,7 +209,7 @@ impl<'a> Chainer<'a> {
                 Role::Result => ["returns", "would return"],
                 _ => ["is", "would be"],
             };
-            let gap = match index == MAX_LINKS / 2 - 1 && skipped > 0 {
+            let gap = match index == MAX_LINKS / 2 && skipped > 0 {
                 true => format!(", {} later", crate::counted(skipped, "step")),
                 false => String::new(),
             };
@@ -212,13 +218,13 @@ impl<'a> Chainer<'a> {
                 verbs[usize::from(witness.is_some())],
                 told[execution]
             );
-            Remark { place: self.subject.place(site.span), message }
+            Remark { place: self.subject.place(span), message }
         };
         Some(executions.iter().enumerate().map(link).collect())
     }
 }
 
-/// Empty if no way was found within the last `steps` of the run.
+/// Short of the failure itself. Empty if no way was found within the last `steps` of the run.
 pub fn chain(
     subject: &Subject,
     goal: &Goal,

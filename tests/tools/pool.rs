@@ -1,0 +1,92 @@
+//! Patches that all pass, told apart on inputs that the tools make.
+
+use serde_json::{Value, json};
+
+use crate::support::{Scratch, checkout};
+
+const LIMIT: &str = "#include <stdio.h>\nint main(void)\n{\n    int weight, limit;\n    scanf(\"%d %d\", &weight, &limit);\n\
+                     if (weight > limit)\n        puts(\"stop\");\n    else\n        puts(\"go\");\n    return 0;\n}\n";
+
+/// `>=` passes these, and so does `==`.
+fn with_loose_tests() -> Scratch {
+    let scratch = Scratch::new();
+    let tests = [("5 5", "stop\n"), ("2 9", "go\n"), ("7 7", "stop\n"), ("6 8", "go\n")];
+    let tests =
+        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
+    scratch.write("prog.c", LIMIT).write("tests.jsonl", tests.concat());
+    scratch
+}
+
+fn repairs(scratch: &Scratch, arguments: &str) -> Vec<Value> {
+    let answer = scratch.shell(&format!("ba-repair --all --format json {arguments}")).json();
+    answer["repairs"].as_array().unwrap().clone()
+}
+
+#[test]
+fn a_reference_decides_between_patches_that_all_pass() {
+    for operator in [">=", "=="] {
+        let scratch = with_loose_tests();
+        scratch.write("good.c", LIMIT.replace("weight >", &format!("weight {operator}")));
+        let all = repairs(&scratch, "prog.c --tests tests.jsonl --reference good.c");
+        assert!(
+            all[0]["diff"].as_str().unwrap().contains(&format!("weight {operator} limit")),
+            "{all:?}"
+        );
+        assert!(
+            all[0]["confidence"].as_f64().unwrap() > 0.8
+                && all.last().unwrap()["confidence"].as_f64().unwrap() < 0.3
+        );
+    }
+}
+
+#[test]
+fn the_input_that_tells_two_patches_apart_is_a_test_that_settles_it() {
+    let scratch = with_loose_tests();
+    let outcome = scratch.shell("ba-repair prog.c --tests tests.jsonl");
+    let test = |label: &str| {
+        let line = outcome.stderr.lines().find_map(|line| line.split_once(label));
+        line.unwrap_or_else(|| panic!("{outcome:?}")).1.to_owned() + "\n"
+    };
+    scratch
+        .write("own.jsonl", test("this patch gives: "))
+        .write("other.jsonl", test("that patch gives: "));
+    scratch.write("fix.diff", &outcome.stdout).shell("patch -p1 < fix.diff").success();
+    let verdict = |tests| {
+        scratch.shell(&format!("ba-pipe prog.c --tests {tests} --run-only --fail-on-fault")).code
+    };
+    assert_eq!((verdict("own.jsonl"), verdict("other.jsonl")), (Some(0), Some(1)));
+}
+
+#[test]
+fn a_patch_that_leaves_an_array_on_a_new_input_is_not_offered() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "prog.c",
+        "#include <stdio.h>\nint fees[4] = {5, 7, 7, 9};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
+         printf(\"%d\\n\", zone < 4 ? fees[zone] : 0);\n    return 0;\n}\n",
+    );
+    let tests = [("0 3", "7\n"), ("1 2", "7\n"), ("2 1", "9\n"), ("4 1", "0\n")];
+    scratch.write(
+        "tests.jsonl",
+        tests
+            .map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})))
+            .concat(),
+    );
+    let patched = scratch.shell("sed 's/fees\\[zone\\]/fees[zone + 1]/' prog.c > shifted.c; ba-pipe shifted.c --tests tests.jsonl --run-only");
+    assert!(patched.success().contains("all 4 tests pass"));
+    let offered = scratch.shell("ba-repair prog.c --tests tests.jsonl --all").stdout;
+    assert!(!offered.contains("fees[zone + 1]"), "{offered}");
+}
+
+#[test]
+fn a_patch_of_a_library_never_names_the_state_of_its_tests() {
+    let scratch = Scratch::new();
+    scratch.shell(&format!("cp -r '{}'/. .", checkout("examples/versions").display())).success();
+    let names = scratch.read("tests/check.h");
+    let all = repairs(&scratch, "tests/test_order.c src/*.c -Isrc");
+    assert!(
+        names.contains("failures") && all[0]["diff"].as_str().unwrap().contains("wanted) >= 0"),
+        "{all:?}"
+    );
+    assert!(all.iter().all(|it| !it["diff"].as_str().unwrap().contains("failures")));
+}
