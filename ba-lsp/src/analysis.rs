@@ -9,9 +9,10 @@ use bugassist_c::tree::Program;
 use bugassist_engine::{Settings, localize};
 use bugassist_formats::report::{Place, Report};
 use bugassist_project::{Budget, Config, Subject};
+use lsp_types::{Position, Range};
 
 use crate::documents::saved_text;
-use crate::text::{Position, Range, Text};
+use crate::text::Text;
 use crate::uri::real;
 
 /// The user's files as they were compiled, by their real paths.

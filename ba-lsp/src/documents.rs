@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use lsp_types::Uri;
+
 use crate::text::Text;
 use crate::uri;
 
 pub(crate) struct Document {
     /// As the editor spells it.
-    pub uri: String,
-    pub version: i64,
+    pub uri: Uri,
+    pub version: i32,
     pub text: Text,
     /// The `Project::name` of the program that it belongs to.
     pub project: Option<PathBuf>,
@@ -19,7 +21,7 @@ pub(crate) struct Document {
 pub(crate) struct Documents(pub BTreeMap<PathBuf, Document>);
 
 impl Documents {
-    pub fn uri(&self, path: &Path) -> String {
+    pub fn uri(&self, path: &Path) -> Uri {
         self.0.get(path).map_or_else(|| uri::of_path(path), |document| document.uri.clone())
     }
 

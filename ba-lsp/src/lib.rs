@@ -11,6 +11,7 @@ mod requests;
 mod server;
 mod text;
 mod uri;
+mod wire;
 
 use std::path::PathBuf;
 use std::process::ExitCode;

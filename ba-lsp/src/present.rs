@@ -7,16 +7,18 @@ use std::path::{Path, PathBuf};
 
 use bugassist_formats::report::{Evidence, Failure, Place, Repair, Report, Suspect};
 use bugassist_report::{failure_input, failure_title, suspect_facts, suspect_title};
-use serde_json::{Value, json};
+use lsp_types::{
+    CodeAction, CodeActionKind, Diagnostic, DiagnosticRelatedInformation as Link,
+    DiagnosticSeverity as Severity, DocumentChanges, Hover, HoverContents, Location, MarkupContent,
+    MarkupKind, NumberOrString, OneOf, OptionalVersionedTextDocumentIdentifier, Position, Range,
+    TextDocumentEdit, TextEdit, WorkspaceEdit,
+};
 
 use crate::analysis::{Analysis, Finding};
 use crate::documents::Documents;
-use crate::text::{Position, Range};
+use crate::text::{line_start, share_a_line};
 use crate::uri::real;
 
-const ERROR: u8 = 1;
-const WARNING: u8 = 2;
-const INFORMATION: u8 = 3;
 /// Of one input or output.
 const SHOWN_CHARACTERS: usize = 200;
 
@@ -39,18 +41,30 @@ impl View<'_> {
         Some((path, range))
     }
 
-    fn link(&self, spot: Option<Spot>, message: &str) -> Option<Value> {
+    fn link(&self, spot: Option<Spot>, message: &str) -> Option<Link> {
         let (path, range) = spot?;
-        let location = json!({"uri": self.documents.uri(&path), "range": range});
-        Some(json!({"location": location, "message": message}))
+        let location = Location { uri: self.documents.uri(&path), range };
+        Some(Link { location, message: message.to_owned() })
     }
 
-    fn failure_links(&self, failure: &Failure) -> Vec<Value> {
+    fn failure_links(&self, failure: &Failure) -> Vec<Link> {
         let at = failure.place.as_ref().and_then(|place| self.locate(place));
         let test = self.analysis.tests.get(&failure.test);
-        let test = test.map(|(path, line)| (path.clone(), Range::of_line(*line)));
+        let test = test.map(|(path, line)| (path.clone(), line_start(*line)));
         let test = self.link(test, &format!("the failing test `{}`", failure.test));
         self.link(at, &failure_title(failure)).into_iter().chain(test).collect()
+    }
+
+    /// The other places that belong to a suspect.
+    fn suspect_links(&self, suspect: &Suspect) -> Vec<Link> {
+        let partners = suspect.together_with.iter().filter_map(|other| {
+            let (file, line) = (other.file.clone(), other.line);
+            let place = Place { file, line, end_line: line, column: 1, end_column: u32::MAX };
+            self.link(self.locate(&place), "this must change too")
+        });
+        let related =
+            suspect.related.iter().filter_map(|it| self.link(self.locate(&it.place), &it.message));
+        partners.chain(related).collect()
     }
 
     /// With their ranks.
@@ -66,8 +80,8 @@ impl View<'_> {
     }
 
     /// Suspects come first, in rank order. What has no place of its own goes to the top of `home`.
-    pub fn diagnostics(&self, home: &Path) -> Vec<(PathBuf, Value)> {
-        let top_of_home = || (home.to_owned(), Range::of_line(0));
+    pub fn diagnostics(&self, home: &Path) -> Vec<(PathBuf, Diagnostic)> {
+        let top_of_home = || (home.to_owned(), line_start(0));
         let spot_of = |place: &Option<Place>| {
             place.as_ref().map_or_else(|| Some(top_of_home()), |place| self.locate(place))
         };
@@ -81,10 +95,11 @@ impl View<'_> {
                 let echo = echo.map(|spot| {
                     let message = format!("{}: {message}", spot.0.display());
                     let links = Vec::from_iter(self.link(Some(spot), "the error is here"));
-                    diagnostic(top_of_home(), ERROR, "not-analysed", message, links)
+                    diagnostic(top_of_home(), Severity::ERROR, "not-analysed", message, links)
                 });
-                let own =
-                    spot.map(|at| diagnostic(at, ERROR, "not-analysed", message.clone(), vec![]));
+                let own = spot.map(|at| {
+                    diagnostic(at, Severity::ERROR, "not-analysed", message.clone(), vec![])
+                });
                 return own.into_iter().chain(echo).collect();
             }
         };
@@ -96,33 +111,39 @@ impl View<'_> {
             if report.failures[..index].iter().all(|earlier| earlier.place != failure.place) {
                 let (message, links) = (failure_text(report, failure), self.failure_links(failure));
                 let spot = spot_of(&failure.place);
-                all.extend(spot.map(|at| diagnostic(at, ERROR, &failure.kind, message, links)));
+                all.extend(
+                    spot.map(|at| diagnostic(at, Severity::ERROR, &failure.kind, message, links)),
+                );
             }
         }
         all.extend(report.warnings.iter().filter_map(|warning| {
             let spot = self.locate(&warning.place)?;
-            Some(diagnostic(spot, WARNING, "undefined", warning.message.clone(), Vec::new()))
+            Some(diagnostic(
+                spot,
+                Severity::WARNING,
+                "undefined",
+                warning.message.clone(),
+                Vec::new(),
+            ))
         }));
         all
     }
 
-    fn suspect(&self, rank: usize, report: &Report, suspect: &Suspect) -> Option<(PathBuf, Value)> {
+    fn suspect(
+        &self,
+        rank: usize,
+        report: &Report,
+        suspect: &Suspect,
+    ) -> Option<(PathBuf, Diagnostic)> {
         let detail = match (&suspect.repair, suspect.witness.first()) {
             (Some(repair), _) => format!(": {}", repair.description),
             (None, Some(remark)) => format!(": {}", remark.message),
             (None, None) => String::new(),
         };
         let mut links = report.failures.first().map_or(Vec::new(), |it| self.failure_links(it));
-        links.extend(suspect.together_with.iter().filter_map(|other| {
-            let (file, line) = (other.file.clone(), other.line);
-            let place = Place { file, line, end_line: line, column: 1, end_column: u32::MAX };
-            self.link(self.locate(&place), "this must change too")
-        }));
-        links.extend(
-            suspect.related.iter().filter_map(|it| self.link(self.locate(&it.place), &it.message)),
-        );
+        links.extend(self.suspect_links(suspect));
         let is_likely = rank == 1 || suspect.evidence == Evidence::Repair;
-        let severity = if is_likely { WARNING } else { INFORMATION };
+        let severity = if is_likely { Severity::WARNING } else { Severity::INFORMATION };
         let message = format!("#{rank}: {}{detail}", suspect_title(suspect));
         Some(diagnostic(self.locate(&suspect.place)?, severity, "suspect", message, links))
     }
@@ -133,17 +154,18 @@ impl View<'_> {
     }
 
     fn touches(&self, place: &Place, file: &Path, range: Range) -> bool {
-        self.locate(place).is_some_and(|(path, at)| path == file && at.shares_a_line_with(range))
+        self.locate(place).is_some_and(|(path, at)| path == file && share_a_line(at, range))
     }
 
     /// Plain text, because test data must not be taken for markup.
-    pub fn hover(&self, file: &Path, position: Position) -> Option<Value> {
-        let line = Range::of_line(position.line);
+    pub fn hover(&self, file: &Path, position: Position) -> Option<Hover> {
+        let line = line_start(position.line);
         let here = self.suspects().filter(|(_, _, it)| self.touches(&it.place, file, line));
         let paragraphs: Vec<String> =
             here.map(|(rank, report, it)| self.explain(rank, report, it)).collect();
+        let text = MarkupContent { kind: MarkupKind::PlainText, value: paragraphs.join("\n\n") };
         (!paragraphs.is_empty() && self.is_current())
-            .then(|| json!({"contents": {"kind": "plaintext", "value": paragraphs.join("\n\n")}}))
+            .then_some(Hover { contents: HoverContents::Markup(text), range: None })
     }
 
     fn explain(&self, rank: usize, report: &Report, suspect: &Suspect) -> String {
@@ -158,7 +180,7 @@ impl View<'_> {
     }
 
     /// The repairs of suspects on the lines of `range`, and those that edit these lines.
-    pub fn fixes(&self, file: &Path, range: Range, with_versions: bool) -> Vec<Value> {
+    pub fn fixes(&self, file: &Path, range: Range, with_versions: bool) -> Vec<CodeAction> {
         if !self.is_current() {
             return Vec::new();
         }
@@ -166,56 +188,60 @@ impl View<'_> {
             let repair = suspect.repair.as_ref()?;
             let mut places = repair.edits.iter().map(|edit| &edit.place).chain([&suspect.place]);
             places.find(|place| self.touches(place, file, range))?;
-            Some(json!({
-                "title": format!("BugAssist: {}", repair.description),
-                "kind": "quickfix",
-                "isPreferred": rank == 1,
-                "diagnostics": [self.suspect(rank, report, suspect)?.1],
-                "edit": self.edit(repair, with_versions)?,
-            }))
+            Some(CodeAction {
+                title: format!("BugAssist: {}", repair.description),
+                kind: Some(CodeActionKind::QUICKFIX),
+                is_preferred: Some(rank == 1),
+                diagnostics: Some(vec![self.suspect(rank, report, suspect)?.1]),
+                edit: Some(self.edit(repair, with_versions)?),
+                ..CodeAction::default()
+            })
         });
-        let mut fixes: Vec<Value> = fixes.collect();
-        fixes.dedup_by(|later, earlier| later["edit"] == earlier["edit"]);
+        let mut fixes: Vec<CodeAction> = fixes.collect();
+        fixes.dedup_by(|later, earlier| later.edit == earlier.edit);
         fixes
     }
 
     /// With versions, the editor too refuses the edit once the text has changed.
-    fn edit(&self, repair: &Repair, with_versions: bool) -> Option<Value> {
-        let mut by_file: BTreeMap<PathBuf, Vec<Value>> = BTreeMap::new();
+    fn edit(&self, repair: &Repair, with_versions: bool) -> Option<WorkspaceEdit> {
+        let mut by_file: BTreeMap<PathBuf, Vec<TextEdit>> = BTreeMap::new();
         for edit in &repair.edits {
             let (path, range) = self.locate(&edit.place)?;
-            by_file
-                .entry(path)
-                .or_default()
-                .push(json!({"range": range, "newText": edit.replacement}));
+            by_file.entry(path).or_default().push(TextEdit::new(range, edit.replacement.clone()));
         }
         if !with_versions {
-            let changes = by_file.iter().map(|(path, edits)| (self.documents.uri(path), edits));
-            return Some(json!({"changes": changes.collect::<BTreeMap<_, _>>()}));
+            let changes =
+                by_file.into_iter().map(|(path, edits)| (self.documents.uri(&path), edits));
+            return Some(WorkspaceEdit::new(changes.collect()));
         }
-        let changes = by_file.iter().map(|(path, edits)| {
-            let version = self.documents.0.get(path).map(|document| document.version);
-            json!({"textDocument": {"uri": self.documents.uri(path), "version": version}, "edits": edits})
+        let changes = by_file.into_iter().map(|(path, edits)| TextDocumentEdit {
+            text_document: OptionalVersionedTextDocumentIdentifier {
+                uri: self.documents.uri(&path),
+                version: self.documents.0.get(&path).map(|document| document.version),
+            },
+            edits: edits.into_iter().map(OneOf::Left).collect(),
         });
-        Some(json!({"documentChanges": changes.collect::<Vec<_>>()}))
+        let document_changes = Some(DocumentChanges::Edits(changes.collect()));
+        Some(WorkspaceEdit { document_changes, ..WorkspaceEdit::default() })
     }
 }
 
 fn diagnostic(
     (path, range): Spot,
-    severity: u8,
+    severity: Severity,
     code: &str,
     message: String,
-    links: Vec<Value>,
-) -> (PathBuf, Value) {
-    let diagnostic = json!({
-        "range": range,
-        "severity": severity,
-        "source": "bugassist",
-        "code": code,
-        "message": bugassist_cli::printable(&message),
-        "relatedInformation": links,
-    });
+    links: Vec<Link>,
+) -> (PathBuf, Diagnostic) {
+    let diagnostic = Diagnostic {
+        range,
+        severity: Some(severity),
+        source: Some("bugassist".to_owned()),
+        code: Some(NumberOrString::String(code.to_owned())),
+        message: bugassist_cli::printable(&message).into_owned(),
+        related_information: Some(links),
+        ..Diagnostic::default()
+    };
     (path, diagnostic)
 }
 

@@ -1,7 +1,7 @@
 //! The server's state and its one loop, which takes the editor's messages and the runs' results.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::io::{self, ErrorKind};
+use std::io;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::mpsc::{Sender, channel};
@@ -9,20 +9,26 @@ use std::sync::mpsc::{Sender, channel};
 use bugassist_cli::{Failure, STACK_BYTES, say};
 use bugassist_project::Budget;
 use bugassist_report::summary;
-use lsp_server::{Message, Notification, Request};
-use serde_json::{Value, json};
+use lsp_server::{Message, Request};
+use lsp_types::notification::{
+    DidChangeTextDocument, DidChangeWorkspaceFolders, DidCloseTextDocument, DidOpenTextDocument,
+    DidSaveTextDocument, Exit, Notification, PublishDiagnostics, ShowMessage,
+};
+use lsp_types::request::{CodeLensRefresh, Request as _};
+use lsp_types::{Diagnostic, MessageType, PublishDiagnosticsParams, ShowMessageParams, Uri};
+use serde_json::Value;
 
 use crate::analysis::{Analysis, Finding, Outline, analyse};
 use crate::documents::{Document, Documents};
 use crate::present::View;
 use crate::project::{Project, has_extension};
 use crate::text::Text;
+use crate::wire::{self, notify, send};
 use crate::{Arguments, TOOL, uri};
 
-const INFORMATION: u8 = 3;
-
 enum Event {
-    Message(Message),
+    /// The error says why what came is no message.
+    Input(Result<Message, String>),
     EndOfInput,
     /// These two carry the number of their run.
     Outlined(u64, Outline),
@@ -89,22 +95,9 @@ pub(crate) struct Server {
     events: Sender<Event>,
 }
 
-pub(crate) fn send(message: impl Into<Message>) -> io::Result<()> {
-    message.into().write(&mut io::stdout().lock())
-}
-
-fn notify(method: &str, parameters: Value) -> io::Result<()> {
-    send(Notification::new(method.to_owned(), parameters))
-}
-
 fn read_messages(events: &Sender<Event>) {
-    loop {
-        match Message::read(&mut io::stdin().lock()) {
-            Ok(Some(message)) => drop(events.send(Event::Message(message))),
-            Err(error) if error.kind() == ErrorKind::InvalidData => say(TOOL, &error.to_string()),
-            Ok(None) | Err(_) => return drop(events.send(Event::EndOfInput)),
-        }
-    }
+    std::iter::from_fn(wire::receive).for_each(|input| drop(events.send(Event::Input(input))));
+    drop(events.send(Event::EndOfInput));
 }
 
 pub(crate) fn serve(flags: Arguments) -> Result<ExitCode, Failure> {
@@ -126,10 +119,11 @@ pub(crate) fn serve(flags: Arguments) -> Result<ExitCode, Failure> {
     for event in inbox {
         match event {
             Event::EndOfInput => break,
-            Event::Message(Message::Notification(note)) if note.method == "exit" => break,
-            Event::Message(Message::Notification(note)) => server.take_note(&note)?,
-            Event::Message(Message::Request(request)) => server.answer(request)?,
-            Event::Message(Message::Response(_)) => {}
+            Event::Input(Ok(Message::Notification(note))) if note.method == Exit::METHOD => break,
+            Event::Input(Ok(Message::Notification(note))) => server.take_note(note)?,
+            Event::Input(Ok(Message::Request(request))) => server.answer(request)?,
+            Event::Input(Ok(Message::Response(_))) => {}
+            Event::Input(Err(cause)) => wire::refuse(cause)?,
             Event::Outlined(number, outline) => server.take_outline(number, outline)?,
             Event::Analysed(number, analysis) => server.take_analysis(number, *analysis)?,
         }
@@ -141,55 +135,75 @@ pub(crate) fn serve(flags: Arguments) -> Result<ExitCode, Failure> {
     Ok(ExitCode::from(u8::from(server.phase != Phase::ShutDown)))
 }
 
-pub(crate) fn folder_paths(folders: &Value) -> impl Iterator<Item = PathBuf> {
-    folders.as_array().into_iter().flatten().filter_map(|it| uri::to_path(it["uri"].as_str()?))
+/// A notification has no answer that could say what is wrong with it.
+fn parse<N: Notification>(parameters: Value) -> Option<N::Params> {
+    let parsed = serde_json::from_value(parameters);
+    parsed.inspect_err(|error| say(TOOL, &format!("{}: {error}", N::METHOD))).ok()
 }
 
 impl Server {
-    fn take_note(&mut self, Notification { method, params }: &Notification) -> io::Result<()> {
-        if self.phase != Phase::Serving {
-            return Ok(());
-        }
-        let document = &params["textDocument"];
-        let address = document["uri"].as_str().unwrap_or_default();
-        let version = document["version"].as_i64().unwrap_or_default();
-        let text = |value: &Value| {
-            value.as_str().map(|text| Text::new(text.trim_start_matches('\u{feff}').to_owned()))
-        };
-        match (method.as_str(), uri::to_path(address)) {
-            ("textDocument/didOpen", Some(file)) if let Some(text) = text(&document["text"]) => {
-                let opened = Document { uri: address.to_owned(), version, text, project: None };
-                self.documents.0.insert(file.clone(), opened);
-                self.refresh(|path, _| path == file)
+    fn take_note(&mut self, note: lsp_server::Notification) -> io::Result<()> {
+        let lsp_server::Notification { method, params } = note;
+        let text = |text: &str| Text::new(text.trim_start_matches('\u{feff}').to_owned());
+        let path = |address: &Uri| uri::to_path(address.as_str());
+        match method.as_str() {
+            _ if self.phase != Phase::Serving => {}
+            DidOpenTextDocument::METHOD => {
+                if let Some(item) = parse::<DidOpenTextDocument>(params).map(|it| it.text_document)
+                    && let Some(file) = path(&item.uri)
+                {
+                    let opened = Document {
+                        text: text(&item.text),
+                        uri: item.uri,
+                        version: item.version,
+                        project: None,
+                    };
+                    self.documents.0.insert(file.clone(), opened);
+                    self.refresh(|path, _| path == file)?;
+                }
             }
-            ("textDocument/didChange", Some(file)) => {
-                let last = params["contentChanges"].as_array().and_then(|changes| changes.last());
-                if let Some(text) = last.and_then(|change| text(&change["text"]))
+            DidChangeTextDocument::METHOD => {
+                if let Some(change) = parse::<DidChangeTextDocument>(params)
+                    && let Some(last) = change.content_changes.last()
+                    && let Some(file) = path(&change.text_document.uri)
                     && let Some(document) = self.documents.0.get_mut(&file)
                 {
-                    (document.version, document.text) = (version, text);
+                    (document.version, document.text) =
+                        (change.text_document.version, text(&last.text));
                 }
-                Ok(())
             }
-            ("textDocument/didSave", Some(file)) => {
-                // A header, a test or a configuration may matter to any program.
-                let is_source = has_extension(&file, "c");
-                self.refresh(|path, program| {
-                    !is_source || path == file || program.is_some_and(|it| it.reads(&file))
-                })
+            DidSaveTextDocument::METHOD => {
+                if let Some(file) =
+                    parse::<DidSaveTextDocument>(params).and_then(|it| path(&it.text_document.uri))
+                {
+                    // A header, a test or a configuration may matter to any program.
+                    let is_source = has_extension(&file, "c");
+                    self.refresh(|path, program| {
+                        !is_source || path == file || program.is_some_and(|it| it.reads(&file))
+                    })?;
+                }
             }
-            ("textDocument/didClose", Some(file)) => {
-                self.documents.0.remove(&file);
-                self.refresh(|_, _| false)
+            DidCloseTextDocument::METHOD => {
+                if let Some(file) =
+                    parse::<DidCloseTextDocument>(params).and_then(|it| path(&it.text_document.uri))
+                {
+                    self.documents.0.remove(&file);
+                    self.refresh(|_, _| false)?;
+                }
             }
-            ("workspace/didChangeWorkspaceFolders", _) => {
-                let removed: Vec<_> = folder_paths(&params["event"]["removed"]).collect();
-                self.workspaces.retain(|folder| !removed.contains(folder));
-                self.workspaces.extend(folder_paths(&params["event"]["added"]));
-                self.refresh(|_, _| true)
+            DidChangeWorkspaceFolders::METHOD => {
+                if let Some(change) = parse::<DidChangeWorkspaceFolders>(params).map(|it| it.event)
+                {
+                    let removed: Vec<_> =
+                        change.removed.iter().filter_map(|it| path(&it.uri)).collect();
+                    self.workspaces.retain(|folder| !removed.contains(folder));
+                    self.workspaces.extend(change.added.iter().filter_map(|it| path(&it.uri)));
+                    self.refresh(|_, _| true)?;
+                }
             }
-            _ => Ok(()),
+            _ => {}
         }
+        Ok(())
     }
 
     pub fn project_of(&self, file: &Path) -> Option<Project> {
@@ -252,7 +266,7 @@ impl Server {
         program.run.iter_mut().for_each(|run| run.is_outlined = true);
         if self.capabilities["workspace"]["codeLens"]["refreshSupport"] == true {
             let id = format!("refresh {number}").into();
-            send(Request::new(id, "workspace/codeLens/refresh".to_owned(), ()))?;
+            send(Request::new(id, CodeLensRefresh::METHOD.to_owned(), ()))?;
         }
         Ok(())
     }
@@ -284,7 +298,7 @@ impl Server {
             open.filter(move |(_, it)| it.project.as_ref() == Some(name)).map(|(file, _)| file)
         };
         // Programs can share a header, so each file gets what all of them say.
-        let mut shown: BTreeMap<PathBuf, Vec<Value>> = BTreeMap::new();
+        let mut shown: BTreeMap<PathBuf, Vec<Diagnostic>> = BTreeMap::new();
         let mut changed: BTreeSet<PathBuf> =
             finished.into_iter().flat_map(files_of).cloned().collect();
         for (name, program) in &self.programs {
@@ -305,13 +319,11 @@ impl Server {
         }
         changed.extend(self.marked.iter().filter(|file| !shown.contains_key(*file)).cloned());
         for file in &changed {
-            let diagnostics = shown.get(file).map_or(&[][..], Vec::as_slice);
-            let mut parameters =
-                json!({"uri": self.documents.uri(file), "diagnostics": diagnostics});
-            if let Some(document) = self.documents.0.get(file) {
-                parameters["version"] = document.version.into();
-            }
-            notify("textDocument/publishDiagnostics", parameters)?;
+            notify::<PublishDiagnostics>(PublishDiagnosticsParams {
+                uri: self.documents.uri(file),
+                diagnostics: shown.get(file).cloned().unwrap_or_default(),
+                version: self.documents.0.get(file).map(|document| document.version),
+            })?;
         }
         self.marked = shown.into_keys().collect();
         Ok(())
@@ -320,5 +332,5 @@ impl Server {
 
 fn show(message: &str) -> io::Result<()> {
     let message = format!("BugAssist: {}", bugassist_cli::printable(message));
-    notify("window/showMessage", json!({"type": INFORMATION, "message": message}))
+    notify::<ShowMessage>(ShowMessageParams { typ: MessageType::INFO, message })
 }

@@ -3,29 +3,16 @@
 
 use bugassist_c::source::{Encoding, FileKind, SourceFile};
 use bugassist_formats::report::Place;
-use serde::{Deserialize, Serialize};
+use lsp_types::{Position, Range};
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub(crate) struct Position {
-    pub line: u32,
-    pub character: u32,
+/// The empty range at the start of a line.
+pub(crate) fn line_start(line: u32) -> Range {
+    let start = Position { line, character: 0 };
+    Range { start, end: start }
 }
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Range {
-    pub start: Position,
-    pub end: Position,
-}
-
-impl Range {
-    pub fn of_line(line: u32) -> Range {
-        let start = Position { line, character: 0 };
-        Range { start, end: start }
-    }
-
-    pub fn shares_a_line_with(self, other: Range) -> bool {
-        self.start.line <= other.end.line && other.start.line <= self.end.line
-    }
+pub(crate) fn share_a_line(one: Range, other: Range) -> bool {
+    one.start.line <= other.end.line && other.start.line <= one.end.line
 }
 
 #[derive(Clone, Debug)]
@@ -82,8 +69,8 @@ mod tests {
     #[test]
     fn ranges_follow_their_lines_through_an_edit() {
         let (old, new) = (Text::new("a\nb\nc\n".into()), Text::new("a\nx\ny\nc\n".into()));
-        let followed = [0, 1, 2].map(|line| old.follow(Range::of_line(line), &new));
-        assert_eq!(followed, [Some(Range::of_line(0)), None, Some(Range::of_line(3))]);
-        assert_eq!(new.follow(Range::of_line(3), &old), Some(Range::of_line(2)));
+        let followed = [0, 1, 2].map(|line| old.follow(line_start(line), &new));
+        assert_eq!(followed, [Some(line_start(0)), None, Some(line_start(3))]);
+        assert_eq!(new.follow(line_start(3), &old), Some(line_start(2)));
     }
 }

@@ -120,6 +120,8 @@ fn bad_input_is_shown_and_survived() {
     let (scratch, text) = (Scratch::new(), "int main(void) {\n\t/* 😀 */ return missing;\n}\n");
     let mut editor = Editor::start(&scratch, ".", &[]);
     editor.send("{ not JSON");
+    let refusal = editor.wait_for(|message| message["error"]["code"] == -32700);
+    assert_eq!(refusal.get("id"), Some(&serde_json::Value::Null));
     editor.notify("textDocument/didOpen", json!([7]));
     assert_eq!(editor.request("textDocument/hover", json!({}))["error"]["code"], -32602);
     assert_eq!(editor.request("textDocument/rename", json!({}))["error"]["code"], -32601);
