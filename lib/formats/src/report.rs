@@ -69,6 +69,8 @@ pub enum Status {
     NoFailure,
     NoDiagnosis,
     Failed,
+    /// Nothing has failed, but some tests were not run to their end or could not be judged.
+    Unchecked,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -115,8 +115,10 @@ fn folder_mistakes_are_named() {
         error(&[("t.jsonl", b"")]),
         "d: no NAME.in or NAME.out here; did you mean d/t.jsonl?"
     );
+    let suite = folder(&[("a.in", b""), ("a.gold", b"")]).unwrap();
+    assert_eq!(suite.unpaired, ["a"]);
     assert_eq!(
-        folder(&[("a.in", b""), ("a.output", b"")]).unwrap().notes,
-        ["ignored d/a.output: an expected output ends in .out, .ans or .expected"]
+        suite.notes,
+        ["ignored d/a.gold: an expected output ends in .out, .ans, .expected or the like"]
     );
 }

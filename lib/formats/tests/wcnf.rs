@@ -106,7 +106,6 @@ fn errors_say_where_and_why() {
     let big = "9223372036854775807 1 0\n".repeat(3);
     let cases = [
         (" \n", "f.wcnf: the input is empty"),
-        ("c a\n", "f.wcnf:1:1: the input has only comments"),
         (
             "h 1 0\r\nh 2 x 0\n",
             "f.wcnf:2:5: expected a literal or the 0 that ends the clause, found `x`",

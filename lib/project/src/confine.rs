@@ -4,6 +4,7 @@ use std::path::Path;
 
 use bugassist_cli::Failure;
 use bugassist_formats::config::Config;
+use bugassist_formats::suite::suite_files;
 
 /// A configuration inside `folder` is the stranger's too, so it may name nothing outside.
 pub(crate) fn check_config(config: &Config, folder: &Path) -> Result<(), Failure> {
@@ -19,8 +20,8 @@ pub(crate) fn check_config(config: &Config, folder: &Path) -> Result<(), Failure
         .chain(&config.tests)
         .chain(&config.reference);
     // A test's file may be a link, and reports quote it.
-    let test_files = config.tests.iter().filter_map(|tests| tests.read_dir().ok()).flatten();
-    let mut paths = named.cloned().chain(test_files.flatten().map(|entry| entry.path()));
+    let test_files = config.tests.iter().filter_map(|tests| suite_files(tests).ok()).flatten();
+    let mut paths = named.cloned().chain(test_files);
     match paths.find(|path| !is_inside(path)) {
         Some(path) => Err(Failure::Usage(format!(
             "{}: there is no {} in the folder of --confine; if you trust the file, name it with --config",

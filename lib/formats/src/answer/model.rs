@@ -33,6 +33,16 @@ pub(super) fn parse(lines: &[(usize, &str)], budget: &mut usize) -> Result<Model
     }
 }
 
+/// The lines of each model, if every line is a whole one: all name the same variables, in order.
+pub(super) fn split<'a>(lines: &'a [(usize, &'a str)]) -> Vec<&'a [(usize, &'a str)]> {
+    let variables =
+        |line: &'a str| line.split_ascii_whitespace().map(|it| it.trim_start_matches('-'));
+    let is_whole = |&(_, line): &(usize, &'a str)| {
+        variables(line).nth(1).is_some() && variables(line).eq(variables(lines[0].1))
+    };
+    if lines.iter().all(is_whole) { lines.chunks(1).collect() } else { vec![lines] }
+}
+
 fn signed_literals(lines: &[(usize, &str)]) -> Result<Vec<(usize, Lit)>, Fault> {
     let mut literals = Vec::new();
     for &(start, line) in lines {

@@ -180,10 +180,21 @@ impl<'a> Parser<'a> {
                              (rc2.py needs -vv)";
                 return Err(self.error(offset, cause));
             }
-            let model = model::parse(&block.values, &mut self.model_budget)
-                .map_err(|(offset, cause)| self.error(offset, cause))?;
-            let optimal = status == Status::Optimum;
-            self.answer.solutions.push(Solution { cost: block.cost, optimal, model });
+            // `rc2.py -e` prints its models one after another, each before its cost.
+            let models: Vec<_> = match self.answer.from_ba_solve {
+                true => vec![&block.values[..]],
+                false => model::split(&block.values),
+            };
+            let cost = block.cost.filter(|_| models.len() == 1);
+            for lines in models {
+                let model = model::parse(lines, &mut self.model_budget)
+                    .map_err(|(offset, cause)| self.error(offset, cause))?;
+                self.answer.solutions.push(Solution {
+                    cost,
+                    optimal: status == Status::Optimum,
+                    model,
+                });
+            }
         }
         Ok(status)
     }

@@ -252,8 +252,6 @@ impl<'a> Parser<'a> {
                              only append to an instance, or remove this line";
                 return Err(self.error(*offset, cause));
             }
-        } else if self.header.is_none() && self.clause_count() == 0 {
-            return Err(self.error(0, "the input has only comments, and no clauses"));
         }
         Ok(())
     }
