@@ -190,6 +190,19 @@ fn a_patch_names_its_file_however_the_command_did() {
 }
 
 #[test]
+fn a_patch_made_in_a_build_folder_applies_in_the_project() {
+    let [faulty, repaired] = saved_forms().remove(0);
+    let appliers = [("patch", "patch -p1", "build/CMakeCache.txt"), ("git", "git apply", ".git/x")];
+    for (_, applier, sign) in appliers.into_iter().filter(|it| installed(it.0, &[it.0]).is_some()) {
+        let scratch = Scratch::new();
+        scratch.write("src/prog.c", &faulty).write("build/expected", "4\n").write(sign, "");
+        let repair = "ba-repair ../src/prog.c --expect-stdout expected";
+        scratch.shell(&format!("(cd build && {repair}) | {applier}")).success();
+        assert_eq!(std::fs::read(scratch.path("src/prog.c")).unwrap(), repaired, "{applier}");
+    }
+}
+
+#[test]
 fn a_fault_in_a_header_is_patched_there() {
     let scratch = Scratch::new();
     scratch.write("include/rate.h", "#define RATE 6\n").write("expected", "70 8\n");

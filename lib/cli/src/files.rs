@@ -2,7 +2,7 @@
 
 use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 use crate::Failure;
@@ -50,7 +50,7 @@ pub fn spare(
 
 /// Replaces a file by what `write` produces, or on any error leaves it as it was.
 ///
-/// An existing file keeps its permissions, a symbolic link keeps pointing where it did, and a device
+/// An existing file keeps its owner and permissions, a symbolic link keeps pointing where it did, and a device
 /// or a pipe such as `/dev/stdout` is written to instead of being replaced.
 pub fn write_atomically(
     path: impl AsRef<Path>,
@@ -88,15 +88,19 @@ fn file_to_replace(path: &Path) -> io::Result<Option<PathBuf>> {
 }
 
 fn replace(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    let existing = fs::metadata(path).ok().map(|metadata| metadata.permissions());
+    let existing = fs::metadata(path).ok();
     // The umask narrows these, as it does for any new file.
-    let initial = existing.clone().unwrap_or(Permissions::from_mode(0o666));
+    let initial =
+        existing.as_ref().map_or(Permissions::from_mode(0o666), fs::Metadata::permissions);
     let temporary = tempfile::Builder::new()
         .prefix(".bugassist-")
         .permissions(initial)
         .tempfile_in(folder_of(path))?;
-    if let Some(permissions) = existing {
-        temporary.as_file().set_permissions(permissions)?;
+    if let Some(existing) = existing {
+        // Only root may give a file away, but anyone may keep a group that they are in.
+        let _ = fchown(temporary.as_file(), Some(existing.uid()), Some(existing.gid()))
+            .or_else(|_| fchown(temporary.as_file(), None, Some(existing.gid())));
+        temporary.as_file().set_permissions(existing.permissions())?;
     }
     write_buffered(temporary.as_file(), write)?;
     temporary.persist(path)?;
@@ -149,6 +153,17 @@ mod tests {
         assert!(link.is_symlink());
         assert_eq!(fs::read_to_string(&file).unwrap(), "second");
         assert_eq!(fs::metadata(&file).unwrap().permissions().mode() & 0o777, 0o773);
+    }
+
+    #[test]
+    fn the_owner_survives() {
+        let file = tempfile::NamedTempFile::new().unwrap().into_temp_path();
+        // Without root's rights this fails, and the file stays the user's own.
+        let _ = std::os::unix::fs::chown(&file, Some(1234), Some(5678));
+        let owner = || fs::metadata(&file).map(|it| (it.uid(), it.gid())).unwrap();
+        let before = owner();
+        write_atomically(&file, |out| out.write_all(b"new")).unwrap();
+        assert_eq!(owner(), before);
     }
 
     #[test]

@@ -30,8 +30,13 @@ impl Patch {
 
     fn diff_in(&self, original: &Sources, encoding: impl Fn(Encoding) -> Encoding) -> Vec<u8> {
         let mut diff = Vec::new();
-        for (file, text) in self.changed_files(original) {
-            let path = path_to_patch(&file.path);
+        let files: Vec<_> = self.changed_files(original).collect();
+        let real = |path: &Path| path.canonicalize().unwrap_or_else(|_| path.to_owned());
+        let paths: Vec<PathBuf> = files.iter().map(|(file, _)| real(&file.path)).collect();
+        let base = base_folder(&paths);
+        for ((file, text), path) in files.into_iter().zip(&paths) {
+            let parts = path.strip_prefix(&base).unwrap_or(path).components();
+            let path: PathBuf = parts.filter(|part| matches!(part, Component::Normal(_))).collect();
             diff.extend(header("--- ", "a/", &path));
             diff.extend(header("+++ ", "b/", &path));
             let [old, new] = [&file.text, &text].map(|text| encode(encoding(file.encoding), text));
@@ -41,13 +46,19 @@ impl Patch {
     }
 }
 
-/// Neither tool follows `.`, `..` or a symbolic link, or takes an absolute path. A file outside the
-/// current folder is named from the root.
-fn path_to_patch(path: &Path) -> PathBuf {
-    let real = path.canonicalize().unwrap_or_else(|_| path.to_owned());
+/// Where the patch of the files at `paths` is to be applied. Neither tool follows `..` or a symbolic
+/// link, or takes an absolute path. So it is the current folder if that holds them, or else the
+/// project around it, or else the root.
+fn base_folder(paths: &[PathBuf]) -> PathBuf {
+    const BUILD_FILES: [&str; 4] =
+        ["CMakeCache.txt", "build.ninja", "compile_commands.json", "config.status"];
     let here = Path::new(".").canonicalize().unwrap_or_default();
-    let parts = real.strip_prefix(here).unwrap_or(&real).components();
-    parts.filter(|part| matches!(part, Component::Normal(_))).collect()
+    let is_build = BUILD_FILES.iter().any(|file| here.join(file).is_file());
+    let holds_all =
+        |folder: &&Path| paths.iter().all(|path| path.is_relative() || path.starts_with(folder));
+    let around = || here.ancestors().filter(holds_all);
+    let project = around().find(|folder| *folder == here || folder.join(".git").exists());
+    project.or_else(|| around().next().filter(|_| is_build)).unwrap_or(Path::new("/")).to_owned()
 }
 
 fn header(mark: &str, prefix: &str, path: &Path) -> Vec<u8> {
