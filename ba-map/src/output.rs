@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use bugassist_c::source::FileKind;
 use bugassist_cli::{Failure, write_atomically};
-use bugassist_formats::report::Report;
+use bugassist_formats::report::{Report, Status};
 use bugassist_project::Subject;
 
 use crate::render::{Format, SourceText, Style, render, use_color};
@@ -22,7 +22,7 @@ pub struct Output {
     /// In the text form, show this many suspects in full and the others in one line each
     #[arg(long, value_name = "N", default_value_t = 5)]
     pub top: usize,
-    /// Exit with 1 if a test fails, or else with 3 if one of a build could not be checked
+    /// Exit with 1 if a test fails
     #[arg(long)]
     pub fail_on_fault: bool,
 }
@@ -56,8 +56,8 @@ impl Output {
             }
             None => write(&mut io::stdout().lock())?,
         }
-        if self.fail_on_fault && report.tests.failed == 0 && subject.has_unchecked_tests() {
-            return Err(Failure::Limit("no test fails, but some could not be checked".to_owned()));
+        if report.status == Status::Unchecked {
+            return Err(Failure::unchecked());
         }
         Ok(ExitCode::from(u8::from(self.fail_on_fault && report.tests.failed > 0)))
     }

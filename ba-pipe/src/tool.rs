@@ -31,7 +31,7 @@ Exit codes:
   0  the tool did its job, whatever it found
   1  --fail-on-fault is given and a test fails
   2  bad usage or bad input
-  3  a limit or a solver failure left no answer";
+  3  a limit or a solver failure left no answer, or nothing fails but some tests are unchecked";
 
 /// Find the faulty lines of a C program
 #[derive(Debug, clap::Parser)]
@@ -78,8 +78,9 @@ pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         shows_stats: arguments.stats,
         ..Settings::default()
     };
+    let load = if *run_only { Subject::load_to_run } else { Subject::load };
     if let Some(program) = &arguments.batch_program {
-        return batch::answer(program, &config, |subject| {
+        return batch::answer(program, &config, load, |subject| {
             let (report, failure) = analyse(subject, &settings, *run_only);
             failure.map_or(Ok(report), Err)
         });
@@ -93,11 +94,14 @@ pub fn run(mut arguments: Arguments) -> Result<ExitCode, Failure> {
         return batch::run(&config, &method, path, output.fail_on_fault);
     }
     arguments.emit_test.as_deref().map(bugassist_reproduce::check_target).transpose()?;
-    let subject = Subject::load(&config)?;
+    let subject = load(&config)?;
     if let Some(path) = &arguments.emit_test {
         bugassist_reproduce::write(TOOL, &subject, path)?;
         output.output.iter().try_for_each(|report| bugassist_cli::spare(report, [path]))?;
         if bugassist_reproduce::is_stdout(path) {
+            if subject.counts().failed == 0 && subject.has_unchecked_tests() {
+                return Err(Failure::unchecked());
+            }
             return Ok(ExitCode::from(u8::from(
                 output.fail_on_fault && subject.counts().failed > 0,
             )));

@@ -24,8 +24,8 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
     let subject = Subject::load(&config)?;
     subject.notes.iter().for_each(|note| say(TOOL, note));
     if subject.failing().next().is_none() {
-        if !subject.is_settled && subject.budget.is_over() {
-            return Err(Failure::Limit(subject.budget.reason()));
+        if subject.has_unchecked_tests() {
+            return Err(Failure::unchecked());
         }
         say(TOOL, "nothing fails, so there is nothing to repair");
         show::print(&subject, &[], arguments.format)?;

@@ -148,7 +148,7 @@ fn an_endless_loop_is_a_failure_with_a_cause() {
 }
 
 #[test]
-fn many_endless_tests_are_not_all_run_to_the_limit() {
+fn a_long_test_among_endless_ones_is_not_taken_for_endless() {
     let source = "#include <stdio.h>\nint main(void)\n{\n    long left;\n    scanf(\"%ld\", &left);\n    \
                   while (left != 0)\n        left -= left > 1 ? 2 : 0;\n    return 0;\n}\n";
     let scratch = with("loop.c", source);
@@ -159,8 +159,7 @@ fn many_endless_tests_are_not_all_run_to_the_limit() {
         let report = report(&scratch, &format!("loop.c --tests t.jsonl --run-only {options}"));
         (report["tests"]["failed"].as_u64().unwrap(), report["notes"].to_string())
     };
-    let (failed, notes) = run(&["4000000", "1", "3", "8"], "");
-    assert!(failed == 3 && notes.contains("1 more with no smaller input was stopped"), "{notes}");
+    assert_eq!(run(&["4000000", "1", "3", "8"], "").0, 2);
     assert_eq!(run(&["4000000", "1", "3", "8"], "--max-steps 30000000").0, 2);
     assert_eq!(run(&["4000000", "4000002", "4000004"], "").0, 0);
 }

@@ -14,6 +14,7 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 
 use bugassist_cli::{Failure, catch_interrupts, interrupted, say};
 use bugassist_diagnose::counted;
+use bugassist_formats::report::Status;
 use bugassist_project::{Budget, Config, Subject};
 
 use crate::tool::TOOL;
@@ -64,8 +65,8 @@ pub(crate) fn run(
         })
     })?;
 
-    let Tally { passing, failing, errors } = tally;
-    let answered = passing + failing + errors;
+    let Tally { passing, failing, unchecked, errors } = tally;
+    let answered = passing + failing + unchecked + errors;
     if answered < total {
         let hint = if output.is_some() { "; the same command does the rest" } else { "" };
         return Err(Failure::Limit(format!("interrupted after {answered} of {total}{hint}")));
@@ -75,11 +76,14 @@ pub(crate) fn run(
         count => format!(" ({count} done earlier)"),
     };
     let total = counted(total, "program");
-    say(
-        TOOL,
-        &format!("{total}{earlier}: {failing} failing, {passing} passing, {errors} with an error"),
-    );
-    Ok(ExitCode::from(u8::from(fail_on_fault && failing + errors > 0)))
+    let open = if unchecked == 0 { String::new() } else { format!("{unchecked} unchecked, ") };
+    let counts = format!("{failing} failing, {passing} passing, {open}{errors} with an error");
+    say(TOOL, &format!("{total}{earlier}: {counts}"));
+    Ok(ExitCode::from(match unchecked {
+        _ if fail_on_fault && failing + errors > 0 => 1,
+        0 => 0,
+        _ => Failure::unchecked().exit_code(),
+    }))
 }
 
 /// Each program once, in the order given. A folder stands for the C files in it.
@@ -94,12 +98,19 @@ fn programs(named: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
         let entries = path.read_dir().and_then(|entries| {
             entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>()
         });
-        let mut inside = entries.map_err(|error| refuse(error.to_string()))?;
-        inside.retain(|file| file.extension().is_some_and(|end| end == "c") && !file.is_dir());
+        let mut all = entries.map_err(|error| refuse(error.to_string()))?;
+        all.sort();
+        let (inside, others): (Vec<_>, Vec<_>) = all.into_iter().partition(|file| is_c_file(file));
+        let skipped: Vec<&PathBuf> = others.iter().filter(|it| may_be_program(it)).collect();
+        let skipped = skipped.split_first().map(|(first, rest)| match rest.len() {
+            0 => format!("skipped {}, which is no C file", first.display()),
+            more => format!("skipped {} and {more} more, which are no C files", first.display()),
+        });
         if inside.is_empty() {
-            return Err(refuse("there is no C file in this folder".to_owned()));
+            let skipped = skipped.map_or(String::new(), |skipped| format!("; {skipped}"));
+            return Err(refuse(format!("there is no C file in this folder{skipped}")));
         }
-        inside.sort();
+        skipped.iter().for_each(|skipped| say(TOOL, skipped));
         programs.extend(inside);
     }
     if programs.is_empty() {
@@ -108,6 +119,20 @@ fn programs(named: &[PathBuf]) -> Result<Vec<PathBuf>, Failure> {
     let mut seen = HashSet::new();
     programs.retain(|program| seen.insert(program.clone()));
     Ok(programs)
+}
+
+fn is_c_file(path: &Path) -> bool {
+    path.extension().is_some_and(|end| end.eq_ignore_ascii_case("c")) && !path.is_dir()
+}
+
+/// Whether someone may have handed it in as a program: C++, an archive, `a.c.txt`, a folder of C.
+fn may_be_program(path: &Path) -> bool {
+    const ENDS: [&str; 9] = ["cpp", "cc", "cxx", "c++", "zip", "tar", "gz", "rar", "7z"];
+    if let Ok(entries) = path.read_dir() {
+        return entries.flatten().any(|entry| is_c_file(&entry.path()));
+    }
+    path.extension().is_some_and(|end| ENDS.iter().any(|known| end.eq_ignore_ascii_case(known)))
+        || is_c_file(&path.with_extension(""))
 }
 
 struct Batch<'a> {
@@ -144,12 +169,16 @@ impl Batch<'_> {
 struct Tally {
     passing: usize,
     failing: usize,
+    unchecked: usize,
     errors: usize,
 }
 
 impl Tally {
     fn add(&mut self, line: &Line) {
         match &line.answer {
+            Answer::Report { report, .. } if report.status == Status::Unchecked => {
+                self.unchecked += 1
+            }
             Answer::Report { report, .. } if report.tests.failed == 0 => self.passing += 1,
             Answer::Report { .. } => self.failing += 1,
             Answer::Error { .. } => self.errors += 1,
@@ -159,6 +188,7 @@ impl Tally {
     fn merge(&mut self, other: &Tally) {
         self.passing += other.passing;
         self.failing += other.failing;
+        self.unchecked += other.unchecked;
         self.errors += other.errors;
     }
 }

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use ba_map::render::escape_controls;
 use bugassist_cli::{Failure, write_atomically};
-use bugassist_formats::report::Report;
+use bugassist_formats::report::{Report, Status};
 use serde::{Deserialize, Serialize};
 
 use super::fingerprint::Fingerprint;
@@ -39,10 +39,12 @@ pub(super) enum Answer {
 }
 
 impl Line {
-    /// An error never holds: its cause may have been a missing header, or a lack of memory.
+    /// An error never holds: its cause may have been a missing header, or a lack of memory. Nor does
+    /// a report with unchecked tests, for which the machine may just have been busy.
     fn holds_for(&self, program: &Path, shared: &Fingerprint) -> bool {
-        let Answer::Report { includes, fingerprint, .. } = &self.answer else { return false };
-        shared.with_files([program]).with_files(includes).to_string() == *fingerprint
+        let Answer::Report { report, includes, fingerprint } = &self.answer else { return false };
+        report.status != Status::Unchecked
+            && shared.with_files([program]).with_files(includes).to_string() == *fingerprint
     }
 }
 

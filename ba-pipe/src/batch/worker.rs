@@ -41,8 +41,8 @@ impl Workers {
             return None;
         }
         match self.supervise(program, is_stopped) {
+            _ if is_stopped() => None,
             Ok(answer) => Some(answer),
-            Err(_) if is_stopped() => None,
             Err(error) => Some(Answer::Error { error: error.to_string() }),
         }
     }
@@ -74,6 +74,10 @@ impl Workers {
                 return Err(io::Error::other(format!("no answer after {seconds} s (--timeout)")));
             }
         };
+        // Ctrl-C reaches the workers too, and the batch may be the last to notice it.
+        if !status.success() {
+            std::thread::sleep(POLL);
+        }
         serde_json::from_slice(&fs::read(answer)?).map_err(|_| {
             let said = fs::read(messages).unwrap_or_default();
             let said: String = String::from_utf8_lossy(&said).chars().take(1_000).collect();
@@ -86,6 +90,7 @@ impl Workers {
 pub(crate) fn answer(
     program: &Path,
     arguments: &Config,
+    load: fn(&Config) -> Result<Subject, Failure>,
     analyse: impl FnOnce(&Subject) -> Result<Report, Failure>,
 ) -> Result<ExitCode, Failure> {
     let folder = Path::new(".").join(program).parent().map(Path::to_owned);
@@ -95,7 +100,7 @@ pub(crate) fn answer(
         jobs: None,
         ..arguments.clone()
     };
-    let answer = Subject::load(&arguments).and_then(|subject| {
+    let answer = load(&arguments).and_then(|subject| {
         let files = subject.executable.program.sources.files.iter();
         let headers = files.filter(|file| file.kind == FileKind::User && file.path != program);
         let report = analyse(&subject)?.into();

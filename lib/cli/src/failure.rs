@@ -16,6 +16,11 @@ pub enum Failure {
 }
 
 impl Failure {
+    /// What was not checked is never a pass.
+    pub fn unchecked() -> Failure {
+        Failure::Limit("no test fails, but some could not be checked".to_owned())
+    }
+
     pub fn exit_code(&self) -> u8 {
         match self {
             Failure::Usage(_) => 2,

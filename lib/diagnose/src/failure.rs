@@ -121,7 +121,7 @@ pub(crate) fn describe(
     with_steps: bool,
 ) -> Failure {
     let (executable, case) = (&subject.executable, &test.case);
-    let Some(fault) = &test.outcome.fault else { return Failure::default() };
+    let Some(fault) = &test.reported_fault() else { return Failure::default() };
     let max_steps = if test.is_runaway() { test.step_limit } else { u64::MAX };
     let mut machine = Machine::default();
     machine.run(

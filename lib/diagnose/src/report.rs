@@ -30,7 +30,11 @@ pub fn without_diagnoses(subject: &Subject, failing: &[&Test], with_steps: bool)
         .filter(|warning| seen.insert(warning.span));
     Report {
         version: VERSION,
-        status: if failing.is_empty() { Status::NoFailure } else { Status::Failed },
+        status: match failing {
+            [] if subject.has_unchecked_tests() => Status::Unchecked,
+            [] => Status::NoFailure,
+            _ => Status::Failed,
+        },
         complete: subject.is_settled,
         tests: subject.counts(),
         diagnoses: Vec::new(),

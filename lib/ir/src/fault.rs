@@ -22,6 +22,8 @@ pub enum FaultKind {
     Abort,
     /// A `longjmp` to a function that has returned, or through a buffer that was never set.
     InvalidJump,
+    /// The result depends on what uninitialised memory holds. No single run ends so.
+    Uninitialised,
     /// Every thread waits for another.
     Deadlock,
     StepLimit,
@@ -60,6 +62,7 @@ impl FaultKind {
             FaultKind::BadFormat => "bad-format",
             FaultKind::Abort => "abort",
             FaultKind::InvalidJump => "invalid-jump",
+            FaultKind::Uninitialised => "uninitialised",
             FaultKind::Deadlock => "deadlock",
             FaultKind::StepLimit => "step-limit",
             FaultKind::DepthLimit => "depth-limit",

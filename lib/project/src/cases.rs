@@ -15,19 +15,42 @@ use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
 use crate::load::usage;
-use crate::{Config, Oracle, Subject, inputs};
+use crate::{Config, Oracle, Subject, inputs, line_ends};
+
+const NOTHING_EXPECTED: &str =
+    "no test has an expected output, so only crashes and the program's own checks can fail one";
 
 pub(crate) enum Given {
-    Tests(Vec<Case>),
+    Tests {
+        cases: Vec<Case>,
+        /// The names of those whose expected output is missing.
+        unpaired: HashSet<String>,
+        /// Others were left out, because the reference gives no result for them.
+        has_skipped: bool,
+    },
     /// Some inputs are left to model checking.
     Open(Box<Case>),
 }
 
-pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
+/// What a `--havoc` function returns in a test that the flags spell out, if `--input` does not say.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Havoc {
+    Chosen,
+    Zero,
+}
+
+pub(crate) fn gather(subject: &mut Subject, havoc: Havoc) -> Result<Given, Failure> {
+    let mut unpaired = HashSet::new();
     let (config, executable) = (&subject.config, &subject.executable);
-    let cases = if let Some(path) = &config.tests {
+    let mut cases = if let Some(path) = &config.tests {
         let suite = read_suite(path).map_err(usage)?;
         subject.notes.extend(suite.notes);
+        if subject.reference.is_none() {
+            unpaired.extend(suite.unpaired);
+            if unpaired.is_empty() && !suite.tests.iter().any(|test| test.expects_something()) {
+                subject.notes.push(NOTHING_EXPECTED.to_owned());
+            }
+        }
         let names: HashSet<&String> = suite.tests.iter().map(|test| &test.name).collect();
         if let Some(name) = config.test.iter().find(|name| !names.contains(name)) {
             return Err(usage(format!("{}: there is no test named `{name}`", path.display())));
@@ -64,7 +87,10 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
         return Err(usage("--test picks from a suite, and none is given; add --tests"));
     } else {
         let case = single_case(executable, config)?;
-        let is_given = |name: &String| case.inputs.contains_key(name);
+        let is_zero = |name: &String| {
+            havoc == Havoc::Zero && config.has_single_test() && config.havoc.contains(name)
+        };
+        let is_given = |name: &String| case.inputs.contains_key(name) || is_zero(name);
         let is_open = executable.parameters.iter().any(|parameter| !is_given(&parameter.name))
             || executable.inputs().any(|input| input.is_function && !is_given(&input.name));
         if subject.reference.is_none() && (is_open || !config.has_single_test()) {
@@ -77,7 +103,10 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
         }
         vec![case]
     };
+    subject.notes.extend(line_ends::convert_inputs(&subject.config, &mut cases));
+    let count = cases.len();
     let mut cases = with_reference(subject, cases)?;
+    let has_skipped = cases.len() < count;
     let sources = &subject.executable.program.sources.files;
     if let Some(file) = sources.iter().find(|file| bugassist_c::has_legacy_literal(file)) {
         cases.iter_mut().for_each(to_windows_1252);
@@ -86,7 +115,7 @@ pub(crate) fn gather(subject: &mut Subject) -> Result<Given, Failure> {
             file.path.display()
         ));
     }
-    Ok(Given::Tests(cases))
+    Ok(Given::Tests { cases, unpaired, has_skipped })
 }
 
 /// What all tests share: the working folder, the files on disk and the environment.
@@ -211,6 +240,9 @@ fn with_reference(subject: &mut Subject, cases: Vec<Case>) -> Result<Vec<Case>, 
         .collect();
     let (kept, skipped): (Vec<_>, Vec<_>) = completed.into_iter().partition(Result::is_ok);
     if let Some(Err(first)) = skipped.first() {
+        if kept.is_empty() && subject.budget.is_over() {
+            return Err(Failure::Limit(subject.budget.reason()));
+        }
         if kept.is_empty() {
             return Err(usage(format!("the reference fails every test; {first}")));
         }

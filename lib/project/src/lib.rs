@@ -10,6 +10,7 @@ mod cbmc;
 mod check;
 mod config;
 mod confine;
+mod fills;
 mod inputs;
 mod line_ends;
 mod load;
@@ -18,6 +19,7 @@ mod property;
 mod runs;
 mod shrink;
 mod since;
+mod slow;
 mod trust;
 mod verify;
 
@@ -52,6 +54,11 @@ pub struct Subject {
     /// What `--since` has found, if a test fails.
     pub since: Option<Since>,
     is_model_checked: bool,
+    /// Model checking has an answer, and a note says how far it holds.
+    is_bounded: bool,
+    is_only_slow: bool,
+    /// Tests that have neither passed nor failed. A patch must still pass them.
+    undecided: Vec<Test>,
     trust: trust::Trust,
     test_program: Option<program::TestProgram>,
     whole_runs: Vec<WholeRun>,
@@ -80,6 +87,12 @@ impl Subject {
     /// No test was given, so `tests` holds counterexamples.
     pub fn is_model_checked(&self) -> bool {
         self.is_model_checked
+    }
+
+    /// Whether something that was asked for is left without a verdict. If nothing fails, that is
+    /// then no pass.
+    pub fn has_unchecked_tests(&self) -> bool {
+        !self.is_settled && !self.is_bounded
     }
 
     pub fn uses(&self, reduction: Reduction) -> bool {

@@ -1,5 +1,6 @@
 //! From arguments to a subject: compile, gather the tests or find some, and run them.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use bugassist_c::{Options, Stop};
@@ -8,12 +9,10 @@ use bugassist_ir::{Executable, Interrupt};
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::FaultKind;
 
+use crate::cases::{Given, Havoc};
 use crate::program::{Recognition, TestProgram};
 use crate::trust::Trust;
-use crate::{Budget, Config, Subject, bounds, cases, check, line_ends, property, runs};
-
-const NO_STDIN_NOTE: &str =
-    "the program reads input, and was given none; give it some with --stdin or --tests";
+use crate::{Budget, Config, Subject, Test, bounds, cases, check, line_ends, property, runs};
 
 pub(crate) fn usage(error: impl ToString) -> Failure {
     Failure::Usage(error.to_string())
@@ -59,26 +58,42 @@ impl Subject {
         Ok(subject)
     }
 
+    /// For running the tests and no more: a test that the flags spell out is run as it stands, also
+    /// if `--havoc` leaves results open.
+    pub fn load_to_run(config: &Config) -> Result<Subject, Failure> {
+        let mut subject = Subject::tested_as(config, &Budget::default(), Havoc::Zero)?;
+        subject.consult_history()?;
+        Ok(subject)
+    }
+
     pub(crate) fn tested(config: &Config, budget: &Budget) -> Result<Subject, Failure> {
+        Subject::tested_as(config, budget, Havoc::Chosen)
+    }
+
+    pub(crate) fn tested_as(
+        config: &Config,
+        budget: &Budget,
+        havoc: Havoc,
+    ) -> Result<Subject, Failure> {
         if let Some(path) = &config.cbmc_trace {
             return crate::cbmc::load(config, path, budget);
         }
         let config = config.clone().with_file()?;
         let budget = &config.limited(budget);
         if let Some(inventory) = crate::build::inventory(&config, budget)? {
-            return crate::build::load(inventory, config, budget);
+            return crate::build::load(inventory, config, budget, havoc);
         }
         let how = config.oracle().map_or(Recognition::Plain, Recognition::Find);
-        let subject = Subject::compile_as(&config, budget, &how)?.with_tests()?;
+        let subject = Subject::compile_as(&config, budget, &how)?.with_tests(havoc)?;
         if subject.has_open_inputs() && !config.has_single_test() {
-            return Subject::compile(&config, budget)?.with_tests();
+            return Subject::compile(&config, budget)?.with_tests(havoc);
         }
         subject.check_picked()?;
         Ok(subject)
     }
 
     /// Gathers the tests, or finds some, and runs them.
-    fn with_tests(self) -> Result<Subject, Failure> {
+    fn with_tests(self, havoc: Havoc) -> Result<Subject, Failure> {
         let mut subject = self;
         if !subject.config.reference.is_empty() {
             let options = Options {
@@ -90,28 +105,51 @@ impl Subject {
             reference.interrupt = subject.executable.interrupt.clone();
             subject.reference = Some(reference);
         }
-        let cases = match cases::gather(&mut subject)? {
-            cases::Given::Tests(cases) => cases,
-            cases::Given::Open(case) => {
-                let wanted = subject.config.counterexamples.unwrap_or(1);
-                let found = check::search(
-                    &subject.executable,
-                    &subject.config,
-                    &case,
-                    wanted,
-                    &subject.budget,
-                )?;
-                (subject.is_model_checked, subject.is_settled) = (true, found.is_settled());
-                subject.notes.extend(found.note(wanted));
-                if subject.executable.roles.reads_input() && subject.config.stdin.is_none() {
-                    subject.notes.push(NO_STDIN_NOTE.to_owned());
-                }
-                found.cases
+        match cases::gather(&mut subject, havoc)? {
+            Given::Tests { cases, unpaired, has_skipped } => {
+                subject.run(cases)?;
+                subject.notes.extend(line_ends::check_inputs(&subject)?);
+                subject.set_aside(&unpaired)?;
+                subject.is_settled &= !has_skipped || subject.failing().next().is_some();
+                subject.look_past_step_limit();
             }
-        };
-        subject.run(cases)?;
+            Given::Open(case) => {
+                let Subject { executable, config, budget, .. } = &subject;
+                let wanted = config.counterexamples.unwrap_or(1);
+                let found = check::search(executable, config, &case, wanted, budget)?;
+                (subject.is_settled, subject.is_bounded) = (found.is_settled(), found.is_answer());
+                subject.is_model_checked = true;
+                subject.notes.extend(found.note(wanted));
+                if !found.cases.is_empty()
+                    && check::lacks_stdin(&subject.executable, &subject.config)
+                {
+                    subject.notes.push(check::NO_STDIN.to_owned());
+                }
+                subject.run(found.cases)?;
+            }
+        }
         subject.split_script();
         Ok(subject)
+    }
+
+    /// The tests of these names lack their expected output, so they can fail but not pass.
+    fn set_aside(&mut self, unpaired: &HashSet<String>) -> Result<(), Failure> {
+        let is_open = |test: &mut Test| test.outcome.passed() && unpaired.contains(&test.case.name);
+        let open: Vec<Test> = self.tests.extract_if(.., is_open).collect();
+        let Some(first) = open.first() else { return Ok(()) };
+        let names = match open.len() - 1 {
+            0 => format!("test `{}` has", first.case.name),
+            more => format!("test `{}` and {more} more have", first.case.name),
+        };
+        let note = format!("not checked: {names} no expected output");
+        if self.tests.is_empty() {
+            self.notes.push(note);
+            return Err(Failure::Limit(self.notes.join("; ")));
+        }
+        self.notes.push(note);
+        self.undecided.extend(open);
+        self.is_settled = false;
+        Ok(())
     }
 
     /// A subject with no tests yet.
@@ -160,6 +198,9 @@ impl Subject {
             is_one_by_one: false,
             since: None,
             is_model_checked: false,
+            is_bounded: false,
+            is_only_slow: false,
+            undecided: Vec::new(),
             reference: None,
             others: Default::default(),
         })
@@ -186,9 +227,12 @@ impl Subject {
         (self.tests, self.whole_runs) = (Vec::new(), Vec::new());
         let cases = self.split_all(cases);
         let given = self.tests.len() + cases.len();
-        let (tests, note) = runs::run_all(self, cases);
+        let runs::Ran { tests, undecided } = runs::run_all(self, cases);
+        let given = given - undecided.len();
         self.tests.extend(tests);
-        self.notes.extend(note);
+        self.notes.extend(runs::undecided_note(&undecided));
+        self.is_settled &= undecided.is_empty();
+        self.undecided = undecided;
         if self.tests.len() < given {
             if self.tests.is_empty() {
                 return Err(Failure::Limit(format!(

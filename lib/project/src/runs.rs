@@ -3,19 +3,21 @@
 use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
 use bugassist_vm::case::Case;
-use bugassist_vm::outcome::{FaultKind, Outcome};
+use bugassist_vm::outcome::{Fault, FaultKind, Outcome};
 use bugassist_vm::{Machine, Mode, Unwatched, Watch};
 use rayon::prelude::*;
 
-use crate::Subject;
+use crate::{Subject, fills};
 
 /// Nearly all tests end within this many steps. The others are looked at one by one.
 const FIRST_LIMIT: u64 = 3_000_000;
-/// When this many of those never end, the ones with larger inputs are taken not to end either:
-/// each may cost seconds to make sure of, and a suite may have hundreds.
+/// When this many of those reach their limit, the ones with larger inputs are not followed: each
+/// may cost seconds, and a suite may have hundreds.
 const ENDLESS_SAMPLES: usize = 2;
 /// Once a test has failed outright, a long run is far likelier to be endless than to be slow.
 const FAULTY_LIMIT: u64 = 500_000_000;
+/// A run whose output is wrong has failed, and goes on only to show whether it ends.
+const WRONG_LIMIT: u64 = 120_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Test {
@@ -24,6 +26,8 @@ pub struct Test {
     /// A variant of the program that needs more steps than this is taken not to pass.
     pub step_limit: u64,
     covered: Vec<u64>,
+    /// It had failed, and was stopped before the limit that holds for the user.
+    is_cut_short: bool,
 }
 
 impl Test {
@@ -34,6 +38,18 @@ impl Test {
 
     pub fn is_runaway(&self) -> bool {
         self.outcome.kind().is_some_and(FaultKind::is_runaway)
+    }
+
+    /// Whether `limit` ended the run, which is less than a proof that it would never end.
+    pub(crate) fn has_outrun(&self, limit: u64) -> bool {
+        self.outcome.kind() == Some(FaultKind::StepLimit) && self.outcome.steps > limit
+    }
+
+    /// The failure as the user should hear of it. `outcome` is what a run of `case` gives.
+    pub fn reported_fault(&self) -> Option<Fault> {
+        let wrong_byte = self.outcome.wrong_byte.as_deref().filter(|_| self.is_cut_short);
+        fills::at_read(self.case.fill(), &self.outcome)
+            .or_else(|| wrong_byte.or(self.outcome.fault.as_ref()).cloned())
     }
 
     /// For a second look, in case the fault makes every run of the suite skip most of its work.
@@ -61,7 +77,7 @@ impl Test {
         outcome: Outcome,
         covered: Vec<u64>,
     ) -> Test {
-        let mut test = Test { case, outcome, step_limit: 0, covered };
+        let mut test = Test { case, outcome, step_limit: 0, covered, is_cut_short: false };
         test.set_step_limit(executable, 0);
         test
     }
@@ -146,7 +162,7 @@ impl Watch for Coverage {
 fn finish(subject: &Subject, test: Test, limit: u64) -> Test {
     let (executable, mut machine) = (&subject.executable, Machine::default());
     let test = Test::run(&mut machine, executable, test.case, limit);
-    if subject.config.max_steps.is_none() || test.outcome.kind() != Some(FaultKind::StepLimit) {
+    if subject.config.max_steps != Some(limit) || !test.has_outrun(limit) {
         return test;
     }
     // The user's limit counts the steps of plain code, which takes fewer for the same work.
@@ -158,59 +174,103 @@ fn finish(subject: &Subject, test: Test, limit: u64) -> Test {
     Test::run(&mut machine, executable, test.case, u64::MAX)
 }
 
-/// Leaves out the tests that the budget left no time for. The note, if any, is on tests that were
-/// stopped early.
-pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> (Vec<Test>, Option<String>) {
-    let Subject { executable, budget, .. } = subject;
-    let full = executable.settings.limits.steps;
-    let first = |machine: &mut Machine, case| {
-        (!budget.is_over()).then(|| Test::run(machine, executable, case, FIRST_LIMIT.min(full)))
-    };
-    let mut tests: Vec<Option<Test>> =
-        cases.into_par_iter().with_min_len(8).map_init(Machine::default, first).collect();
-
-    // A run whose output is already wrong has failed, however it would go on.
-    let is_open = |test: &Test| {
-        test.outcome.kind() == Some(FaultKind::StepLimit)
-            && test.outcome.steps_while_right == test.outcome.steps
-    };
-    let has_failed = |test: &Test| !test.outcome.passed() && !is_open(test);
-    let is_hasty = subject.config.max_steps.is_none() && tests.iter().flatten().any(has_failed);
-    let full = if is_hasty { full.min(FAULTY_LIMIT) } else { full };
-    let mut open: Vec<&mut Option<Test>> = tests
-        .iter_mut()
-        .filter(|test| full > FIRST_LIMIT && test.as_ref().is_some_and(is_open))
-        .collect();
-    open.sort_by_key(|test| test.as_ref().map(|test| test.case.input_bytes()));
-    let finish_all = |slots: &mut [&mut Option<Test>]| {
-        slots.par_iter_mut().for_each(|slot| {
-            **slot =
-                slot.take().filter(|_| !budget.is_over()).map(|test| finish(subject, test, full));
-        })
-    };
-    let count = open.len().min(ENDLESS_SAMPLES);
-    let (samples, others) = open.split_at_mut(count);
-    finish_all(samples);
-    let is_endless = |test: &Test| test.outcome.kind() == Some(FaultKind::StepLimit);
-    let gives_up = !others.is_empty()
-        && subject.config.max_steps.is_none()
-        && samples.iter().all(|test| test.as_ref().is_some_and(is_endless));
-    let note = gives_up.then(|| {
-        format!(
-            "{ENDLESS_SAMPLES} tests do not end within {full} steps, so {} more with no smaller \
-             input {} stopped after {FIRST_LIMIT}; with --max-steps each gets the full limit",
-            others.len(),
-            if others.len() == 1 { "was" } else { "were" }
-        )
-    });
-    if !gives_up {
-        finish_all(others);
+/// Runs `open` to their ends, smallest first and ever more at a time, until a whole batch does not
+/// end within the limit. Gives the tests that were run, and those that were not.
+fn in_batches(
+    mut open: Vec<(usize, Test)>,
+    run: impl Fn(Test) -> Test + Sync,
+    is_discouraging: impl Fn(&Test) -> bool,
+) -> [Vec<(usize, Test)>; 2] {
+    open.sort_by_key(|(_, test)| test.case.input_bytes());
+    let (mut done, mut count) = (Vec::new(), ENDLESS_SAMPLES);
+    while !open.is_empty() {
+        let first = done.len();
+        let batch = open.par_drain(..count.min(open.len()));
+        done.par_extend(batch.map(|(index, test)| (index, run(test))));
+        if done[first..].iter().all(|(_, test)| is_discouraging(test)) {
+            break;
+        }
+        count *= 4;
     }
+    [done, open]
+}
 
-    let mut tests: Vec<Test> = tests.into_iter().flatten().collect();
-    tests.retain(|test| test.outcome.kind() != Some(FaultKind::Interrupted));
+/// `test`, which has passed, or its first run with another fill that does not.
+fn with_worst_fill(executable: &Executable, test: Test) -> Test {
+    // A loop that an unset value steers may be far longer, but need not be followed for ever.
+    let limit = (4 * test.outcome.steps + FAULTY_LIMIT).min(executable.settings.limits.steps);
+    let run = |case| {
+        Machine::borrow(|it| Test::run(it, executable, case, limit.max(2 * test.outcome.steps)))
+    };
+    let failing = fills::others(&test.case, &test.outcome).map(run).find(|it| !it.outcome.passed());
+    failing.unwrap_or(test)
+}
+
+pub(crate) struct Ran {
+    pub tests: Vec<Test>,
+    /// Those that were not followed past the first limit, and had not failed by then.
+    pub undecided: Vec<Test>,
+}
+
+/// Leaves out the tests that the budget left no time for.
+pub(crate) fn run_all(subject: &Subject, cases: Vec<Case>) -> Ran {
+    let Subject { executable, budget, .. } = subject;
+    let (full, is_fixed) = (executable.settings.limits.steps, subject.config.max_steps.is_some());
+    let first_limit = FIRST_LIMIT.min(full);
+    let first = |machine: &mut Machine, (index, case)| {
+        (!budget.is_over()).then(|| (index, Test::run(machine, executable, case, first_limit)))
+    };
+    let all = cases.into_par_iter().enumerate().with_min_len(8).map_init(Machine::default, first);
+    let (long, mut tests): (Vec<_>, Vec<_>) =
+        all.flatten_iter().partition(|(_, test)| test.outcome.kind() == Some(FaultKind::StepLimit));
+    let (wrong, open): (Vec<_>, Vec<_>) =
+        long.into_iter().partition(|(_, test)| test.outcome.wrong_byte.is_some());
+
+    let has_failed = !wrong.is_empty() || tests.iter().any(|(_, test)| !test.outcome.passed());
+    let limit = if has_failed && !is_fixed { full.min(FAULTY_LIMIT) } else { full };
+    let [finished, undecided] = in_batches(
+        open,
+        |test| finish(subject, test, limit),
+        |test| !is_fixed && test.has_outrun(limit),
+    );
+    tests.extend(finished);
+
+    let limit = full.min(WRONG_LIMIT);
+    let further = |test: Test| {
+        let further = finish(subject, test.clone(), limit);
+        // An interrupted run says only that its output is wrong, and nothing of its length.
+        match budget.is_over() {
+            true => Test { is_cut_short: true, ..test },
+            false => Test { is_cut_short: limit < full && further.has_outrun(limit), ..further },
+        }
+    };
+    let [finished, unfinished] = in_batches(wrong, further, Test::is_runaway);
+    tests.extend(finished);
+    tests
+        .extend(unfinished.into_iter().map(|(at, test)| (at, Test { is_cut_short: true, ..test })));
+
+    tests.sort_by_key(|&(index, _)| index);
+    let mut tests: Vec<Test> = (tests.into_par_iter())
+        .map(
+            |(_, test)| {
+                if test.outcome.passed() { with_worst_fill(executable, test) } else { test }
+            },
+        )
+        .filter(|test| test.outcome.kind() != Some(FaultKind::Interrupted))
+        .collect();
     set_step_limits(&mut tests, executable);
-    (tests, note)
+    Ran { tests, undecided: undecided.into_iter().map(|(_, test)| test).collect() }
+}
+
+pub(crate) fn undecided_note(undecided: &[Test]) -> Option<String> {
+    let verb = if undecided.len() == 1 { "was" } else { "were" };
+    (!undecided.is_empty()).then(|| {
+        format!(
+            "some tests reach the step limit, so {} more with no smaller input {verb} stopped after \
+             {FIRST_LIMIT} steps and not counted; with --max-steps each gets the full limit",
+            undecided.len()
+        )
+    })
 }
 
 fn set_step_limits(tests: &mut [Test], executable: &Executable) {

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use bugassist_c::Options;
 use bugassist_ir::Executable;
 use bugassist_vm::case::Case;
+use bugassist_vm::outcome::Outcome;
 use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
-use crate::{Subject, WholeRun, check, load};
+use crate::{Subject, check, fills, load};
 
 #[expect(clippy::large_enum_variant, reason = "there is one for each patch, and none is kept")]
 pub enum Verdict {
@@ -35,32 +36,36 @@ impl Subject {
             .map(|(executable, _)| executable)
     }
 
+    /// Whether a line that only `patched` has reads uninitialised memory. No set of fills shows
+    /// every way in which such a read can matter.
+    pub(crate) fn edit_reads_unset(&self, patched: &Executable, outcome: &Outcome) -> bool {
+        let originals = &self.executable.program.sources.files;
+        outcome.warnings.iter().filter(|warning| warning.unset_in.is_some()).any(|read| {
+            let file = patched.program.sources.file(read.span.file);
+            let line = file.line_text(file.line(read.span.start));
+            originals.iter().any(|old| old.path == file.path && !old.text.contains(line))
+        })
+    }
+
     /// Builds `patched`, runs every test, and with no tests given looks for a failing input.
     pub fn verify(&self, patched: &[(PathBuf, String)]) -> Verdict {
-        let Some(executable) = self.build(patched) else {
+        let Some(executable) = (!self.is_only_slow()).then(|| self.build(patched)).flatten() else {
             return Verdict::Fails { counterexample: None };
         };
         let passes = |machine: &mut Machine, test: &crate::Test| {
-            machine
-                .run(
-                    &executable,
-                    &executable.plain,
-                    &test.case,
-                    Mode::trial(4 * test.patient_limit(&executable)),
-                    &mut Unwatched,
-                )
-                .passed()
-        };
-        let is_clean = |whole: &WholeRun| {
-            Machine::borrow(|machine| {
-                self.run_whole(whole, machine, &executable, &executable.plain, true)
+            let mode = Mode { max_steps: 4 * test.patient_limit(&executable), is_trial: false };
+            fills::passes_with_each(&test.case, |case| {
+                Some(machine.run(&executable, &executable.plain, case, mode, &mut Unwatched))
+                    .filter(|outcome| {
+                        outcome.passed() && !self.edit_reads_unset(&executable, outcome)
+                    })
             })
-            .is_clean
         };
         let parts = self.whole_runs().last().map_or(0, |whole| whole.tests.end);
-        if !self.whole_runs().par_iter().all(is_clean)
+        if !self.whole_runs().par_iter().all(|whole| self.is_clean(whole, &executable))
             || !self.tests[parts..]
                 .par_iter()
+                .chain(&self.undecided)
                 .with_min_len(64)
                 .map_init(Machine::default, passes)
                 .all(|passed| passed)
@@ -74,7 +79,9 @@ impl Subject {
         let open = crate::cases::single_case(&executable, &self.config);
         match open.and_then(|open| check::search(&executable, &self.config, &open, 1, &self.budget))
         {
-            Ok(found) if found.cases.is_empty() => Verdict::Passes { bound: Some(found.bound()) },
+            Ok(found) if found.cases.is_empty() && !found.is_vacuous() => {
+                Verdict::Passes { bound: Some(found.bound()) }
+            }
             found => Verdict::Fails {
                 counterexample: found.ok().and_then(|mut found| found.cases.pop()),
             },

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::path::{Component, Path};
 
 use bugassist_diagnose::counted;
-use bugassist_formats::report::{Evidence, Failure, Place, Remark, Repair, Report, Step, Suspect};
+use bugassist_formats::report::{
+    Evidence, Failure, Place, Remark, Repair, Report, Status, Step, Suspect,
+};
 use bugassist_formats::text::printable;
 use serde_json::{Value, json};
 
@@ -20,10 +22,30 @@ const FLOW_END: usize = 25;
 const FRAMES_SHOWN: usize = 50;
 const SENTENCE: usize = 400;
 
-const RULES: [(&str, &str); 3] = [
-    ("suspect", "A change to this code can make the failing tests pass"),
-    ("failure", "A test or a counterexample fails here"),
-    ("warning", "A run did something doubtful here"),
+/// Each rule's id, short description, full description and help.
+const RULES: [[&str; 4]; 3] = [
+    [
+        "suspect",
+        "A change to this code can make the failing tests pass",
+        "BugAssist ranks the places at which another value, or a small edit, removes the failure. \
+         This is one of them, and its message gives the evidence.",
+        "Start with suspect 1. A fix that is offered has passed the tests, but may still be wrong \
+         for other inputs, so review it.",
+    ],
+    [
+        "failure",
+        "A test or a counterexample fails here",
+        "A run printed the wrong output, failed a check, broke a rule of C or passed a limit. \
+         This is where that showed, which need not be where the fault is.",
+        "The message names the test and its input. Look for the cause among the suspects.",
+    ],
+    [
+        "warning",
+        "A run did something doubtful here",
+        "A run used a value that the program never set, or that C does not define. It went on, but \
+         a compiled program may behave otherwise.",
+        "Set the value before its use, or correct the call that the message names.",
+    ],
 ];
 
 pub(super) fn log(report: &Report, sources: &Sources) -> Value {
@@ -32,7 +54,14 @@ pub(super) fn log(report: &Report, sources: &Sources) -> Value {
     let warnings = report.warnings.iter().map(|Remark { place, message }| {
         result("warning", "warning", std::slice::from_ref(message), Some(place))
     });
-    let rules = RULES.map(|(id, text)| json!({"id": id, "shortDescription": {"text": text}}));
+    let rules = RULES.map(|[id, short, full, help]| {
+        json!({
+            "id": id,
+            "shortDescription": {"text": short},
+            "fullDescription": {"text": full},
+            "help": {"text": help},
+        })
+    });
     let notes = wording::missing_files(report)
         .into_iter()
         .chain(wording::overview(report))
@@ -49,7 +78,7 @@ pub(super) fn log(report: &Report, sources: &Sources) -> Value {
                 "rules": rules,
             }},
             "invocations": [{
-                "executionSuccessful": true,
+                "executionSuccessful": report.status != Status::Unchecked,
                 "toolExecutionNotifications": notes.collect::<Value>(),
             }],
             "columnKind": "unicodeCodePoints",

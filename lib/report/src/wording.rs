@@ -231,6 +231,7 @@ pub fn summary(report: &Report) -> String {
     let total = passed.saturating_add(failed);
     let tests = match (passed, failed) {
         (0, 0) if report.status == Status::NoFailure => "no failure found".to_owned(),
+        (0, 0) if report.status == Status::Unchecked => "no failure found".to_owned(),
         (0, 0) => "the program fails".to_owned(),
         (1, 0) => "the test passes".to_owned(),
         (_, 0) => format!("all {passed} tests pass"),
@@ -245,6 +246,13 @@ pub fn summary(report: &Report) -> String {
     };
     match (report.status, report.suspects.first()) {
         (Status::Failed, _) => tests,
+        (Status::Unchecked, _) if passed > 0 => {
+            format!(
+                "no verdict: {} passed, but not everything was checked",
+                counted(passed, "test")
+            )
+        }
+        (Status::Unchecked, _) => format!("no verdict: {tests}, but not everything was checked"),
         (Status::NoFailure, _) if report.complete && passed > 0 => tests,
         (Status::NoFailure, _) if passed > 0 => {
             format!("{tests}, of those that were run; not everything was checked")

@@ -6,7 +6,7 @@ use crate::objects::Object;
 use crate::pages::{Cell, blend};
 use crate::state::State;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 use bugassist_ir::pointer::{self, ObjectId};
 
 /// The most places in one object that an unknown offset is followed to.
@@ -105,8 +105,9 @@ impl Executor<'_> {
             self.add_any_offset(state, &mut targets, address, bytes, is_write);
         }
         self.spend(targets.places.len() as u64)?;
-        Ok((targets.is_lost == Terms::FALSE || self.cut_if(state, targets.is_lost))
-            .then_some(targets))
+        Ok((targets.is_lost == Terms::FALSE
+            || self.cut_if(state, targets.is_lost, Cut::Unfollowed))
+        .then_some(targets))
     }
 
     fn add_constants(

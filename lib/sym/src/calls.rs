@@ -6,7 +6,7 @@ use bugassist_logic::Terms;
 use crate::state::{Returned, State};
 use crate::step::{Frame, read};
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 use bugassist_ir::code::{Callee, Code, Reg};
 use bugassist_ir::control::Control;
 use bugassist_ir::native::Native;
@@ -34,6 +34,8 @@ impl<'a> Executor<'a> {
         }
         let registers = std::mem::take(&mut state.registers);
         let outer_iteration = std::mem::replace(&mut self.outer_iteration, iteration);
+        let (span, outer_lack) =
+            (self.span, std::mem::replace(&mut self.lacks_result, Terms::FALSE));
         let mut returned =
             self.split(
                 state,
@@ -49,6 +51,10 @@ impl<'a> Executor<'a> {
                 },
             )?;
         self.outer_iteration = outer_iteration;
+        let lack = std::mem::replace(&mut self.lacks_result, outer_lack);
+        self.found
+            .unchosen
+            .extend((site.uses_result && lack != Terms::FALSE).then_some((lack, span)));
         self.land(frame, &registers);
         if let Some((state, _)) = &mut returned {
             state.registers = registers;
@@ -92,7 +98,7 @@ impl<'a> Executor<'a> {
             }
         };
         if self.is_too_deep(&state, function) {
-            self.cut_if(&mut state, Terms::TRUE);
+            self.cut_if(&mut state, Terms::TRUE, Cut::Unwinding);
             return Ok(None);
         }
         arguments.resize(code.argument_count as usize, Value::Known(0));

@@ -4,7 +4,7 @@ use bugassist_logic::{BinaryOp, TermId, Terms};
 
 use crate::state::State;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 use bugassist_ir::code::{SLOT_BYTES, slot_class};
 use bugassist_ir::pointer;
 use bugassist_vm::launch::library_object;
@@ -85,7 +85,7 @@ impl Executor<'_> {
         address: u64,
     ) -> Flow<Option<Vec<u8>>> {
         let Some(text) = self.string(state, address, usize::MAX)? else { return Ok(None) };
-        Ok(text.known().or_else(|| self.cut_if(state, Terms::TRUE).then(Vec::new)))
+        Ok(text.known().or_else(|| self.cut_if(state, Terms::TRUE, Cut::Unfollowed).then(Vec::new)))
     }
 
     fn next_argument(
@@ -127,7 +127,7 @@ impl Executor<'_> {
             return Ok(Some(Item::Literal(text)));
         }
         if conversion.letter.eq_ignore_ascii_case(&b'a') || fixed(conversion.precision) > Some(15) {
-            self.cut_if(state, Terms::TRUE);
+            self.cut_if(state, Terms::TRUE, Cut::Unfollowed);
             return Ok(None);
         }
         let exponent = self.binary(BinaryOp::And, 64, top, Value::Known(0x7fff));
@@ -223,12 +223,12 @@ impl Executor<'_> {
             if !is_followed
                 || fixed(conversion.width).max(fixed(conversion.precision)) > Some(MAX_FIELD)
             {
-                self.cut_if(state, Terms::TRUE);
+                self.cut_if(state, Terms::TRUE, Cut::Unfollowed);
                 return Ok(None);
             }
             if matches!(conversion.class(), Class::Wide { .. } | Class::ErrorMessage) {
                 let Some(text) = self.rare_text(state, conversion, &mut slots)? else {
-                    self.cut_if(state, Terms::TRUE);
+                    self.cut_if(state, Terms::TRUE, Cut::Unfollowed);
                     return Ok(None);
                 };
                 items.push(Item::Literal(text));

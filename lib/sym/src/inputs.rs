@@ -8,6 +8,7 @@ use crate::{Executor, Flow, InputEvent};
 use bugassist_ir::code::Input;
 use bugassist_ir::pointer::{self, ObjectId};
 use bugassist_ir::shape::{MAX_LEAVES, Shape, UNSET};
+use bugassist_vm::memory::Owner;
 
 fn absent(input: &Input, shape: Shape) -> u64 {
     if input.is_function { 0 } else { UNSET & mask(8 * shape.bytes()) }
@@ -95,6 +96,13 @@ impl Executor<'_> {
         });
         let values = self.input_values(state, input, &elements)?;
         for ((offset, shape), value) in input.scalars().zip(values) {
+            // No pointer is chosen, so a local's stays as memory that is no input.
+            if self.query.chooses_inputs
+                && !input.is_function
+                && matches!((shape, object.owner), (Shape::Pointer { .. }, Owner::Local(..)))
+            {
+                continue;
+            }
             let at = object.first_cell + (u64::from(pointer::offset(address)) + offset) as usize;
             state.pages.store(self.terms, at, shape.bytes(), value);
         }

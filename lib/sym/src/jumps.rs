@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use crate::state::{Returned, State};
 use crate::step::Frame;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 
 #[derive(Default)]
 pub(crate) struct Jumps {
@@ -59,7 +59,7 @@ impl Executor<'_> {
         value: Value,
     ) -> Flow<Returned> {
         if state.steps > self.query.bounds.steps {
-            self.cut_if(&mut state, Terms::TRUE);
+            self.cut_if(&mut state, Terms::TRUE, Cut::Unwinding);
             return Ok(None);
         }
         let Some(ticket) = self.load(&mut state, buffer, 8)? else { return Ok(None) };
@@ -89,7 +89,7 @@ impl Executor<'_> {
             let (last, count) = self.jumps.rounds.entry(ticket).or_insert((guard, 0));
             *count += u32::from(std::mem::replace(last, guard) != guard);
             if *count > self.query.bounds.unwind {
-                self.cut_if(&mut state, Terms::TRUE);
+                self.cut_if(&mut state, Terms::TRUE, Cut::Unwinding);
                 continue;
             }
             // It holds anyway. In the guard, it keeps these paths out of the arm for a result of 0.

@@ -112,6 +112,8 @@ pub struct Encoding {
     pub equations: Vec<TermId>,
     /// A path reaches a bound, with its output right so far.
     pub cut: TermId,
+    /// In model checking, the paths of `cut` that no bound on unwinding accounts for.
+    pub dropped: Vec<(TermId, Span, Cut)>,
     /// Some choice of a relaxed component was left out, such as a far pointer.
     pub is_narrowed: bool,
     /// Paths that reach something which is not modelled.
@@ -124,6 +126,17 @@ pub struct Encoding {
     /// What each assignment of an unknown computed.
     pub assignments: Vec<TermId>,
     pub work: u64,
+}
+
+/// Why a path is not followed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cut {
+    /// It goes round a loop, or into a recursion, too often.
+    Unwinding,
+    /// It makes an object of more than `Bounds::object_bytes`.
+    Size,
+    /// It does something that the formula cannot express, such as printing by an unknown format.
+    Unfollowed,
 }
 
 /// The work bound was reached, or the caller asked to stop.
@@ -152,6 +165,8 @@ struct Executor<'a> {
     outer_iteration: Option<u32>,
     /// Holds if the running component is relaxed, which waives its checks.
     waiver: TermId,
+    /// In model checking, the paths on which the running call has ended without its result.
+    lacks_result: TermId,
     span: Span,
     /// How many paths have ended the program.
     /// What is being printed must match this. While that is standard error, the two are swapped.
@@ -197,6 +212,7 @@ pub fn execute(
         failures: Vec::new(),
         equations: Vec::new(),
         cut: Terms::FALSE,
+        dropped: Vec::new(),
         is_narrowed: false,
         unsupported: Vec::new(),
         unchosen: Vec::new(),
@@ -221,6 +237,7 @@ pub fn execute(
         activations: Vec::new(),
         outer_iteration: None,
         waiver: Terms::FALSE,
+        lacks_result: Terms::FALSE,
         span: executable.program.function(executable.entry).span,
         expected: query.case.stdout.as_ref(),
         expected_errors: query.case.stderr.as_ref(),
@@ -316,11 +333,14 @@ impl<'a> Executor<'a> {
     }
 
     /// Gives up on the part of this path on which `condition` holds. False if that is all of it.
-    fn cut_if(&mut self, state: &mut State, condition: TermId) -> bool {
+    fn cut_if(&mut self, state: &mut State, condition: TermId, why: Cut) -> bool {
         let is_right = state.output.any(self.terms);
         let here = self.terms.and(state.guard.term(), condition);
         let reached = self.terms.and(here, is_right);
         self.found.cut = self.terms.or(self.found.cut, reached);
+        if self.query.chooses_inputs && why != Cut::Unwinding && reached != Terms::FALSE {
+            self.found.dropped.push((reached, self.span, why));
+        }
         let rest = self.terms.not(condition);
         state.guard = state.guard.and(self.terms, rest);
         state.guard.term() != Terms::FALSE

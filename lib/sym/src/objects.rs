@@ -14,7 +14,7 @@ use crate::initial::Initial;
 use crate::pages::{Cell, PAGE, Pages};
 use crate::state::State;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 use bugassist_ir::pointer::{self, ObjectId};
 use bugassist_vm::memory::Owner;
 
@@ -159,7 +159,12 @@ impl Executor<'_> {
     ) -> Flow<Option<u64>> {
         let limit = self.executable.settings.limits.memory.min(pointer::MAX_SIZE);
         let is_too_large = self.compare(BinaryOp::Ult, 64, Value::Known(limit), size);
-        if !self.fail_if(state, is_too_large) {
+        // The limit is ours. An input that passes it shows no fault, and may be assumed away later.
+        let goes_on = match self.query.chooses_inputs && size.known().is_none() {
+            true => self.cut_if(state, is_too_large, Cut::Size),
+            false => self.fail_if(state, is_too_large),
+        };
+        if !goes_on {
             return Ok(None);
         }
         let capacity = match self.cases(size) {
@@ -169,7 +174,7 @@ impl Executor<'_> {
             None => {
                 let capacity = self.query.bounds.object_bytes.into();
                 let is_beyond = self.compare(BinaryOp::Ult, 64, Value::Known(capacity), size);
-                if !self.cut_if(state, is_beyond) {
+                if !self.cut_if(state, is_beyond, Cut::Size) {
                     return Ok(None);
                 }
                 capacity
@@ -177,7 +182,10 @@ impl Executor<'_> {
         };
         self.spend(4 + capacity / PAGE as u64)?;
         let (id, object) = self.objects.add(capacity as u32, size, owner);
-        let unset = Cell::unset(self.query.chooses_inputs && owner == Owner::Heap);
+        let unset = Cell::unset(
+            self.query.case.fill().byte(owner),
+            self.query.chooses_inputs && owner == Owner::Heap,
+        );
         state.pages.reset(object.pages(), Some(if is_zeroed { Cell::known(0) } else { unset }));
         if owner == Owner::Heap {
             state.pages.write(object.freed_cell(), &[Cell::known(0)]);
@@ -198,7 +206,13 @@ impl Executor<'_> {
     ) -> Option<Object> {
         let object = self.objects.get(ObjectId::of(address))?;
         self.found.work += object.pages().len() as u64;
-        state.pages.reset(object.pages(), Some(Cell::unset(is_input && self.query.chooses_inputs)));
+        state.pages.reset(
+            object.pages(),
+            Some(Cell::unset(
+                self.query.case.fill().byte(object.owner),
+                is_input && self.query.chooses_inputs,
+            )),
+        );
         if object.is_scoped {
             state.pages.write(object.freed_cell(), &[Cell::known(0)]);
         }
@@ -214,7 +228,10 @@ impl Executor<'_> {
             state.pages.write(object.freed_cell(), &[Cell::known(0)]);
         } else {
             self.found.work += object.pages().len() as u64;
-            state.pages.reset(object.pages(), Some(Cell::unset(false)));
+            state.pages.reset(
+                object.pages(),
+                Some(Cell::unset(self.query.case.fill().byte(object.owner), false)),
+            );
         }
     }
 

@@ -35,8 +35,8 @@ impl Cell {
                 || (self.index + 1, self.word_bytes) == (next.index, next.word_bytes))
     }
 
-    pub fn unset(is_unchosen: bool) -> Cell {
-        Cell { is_unchosen, ..Cell::known(bugassist_ir::shape::UNSET as u8) }
+    pub fn unset(byte: u8, is_unchosen: bool) -> Cell {
+        Cell { is_unchosen, ..Cell::known(byte) }
     }
 }
 

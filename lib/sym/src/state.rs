@@ -6,7 +6,7 @@ use crate::guard::Guard;
 use crate::output::Positions;
 use crate::pages::Pages;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 
 #[derive(Clone)]
 pub(crate) struct State {
@@ -94,7 +94,7 @@ impl Executor<'_> {
             None => {
                 let is_small = self.is_within(value, 0, SMALL_VALUES - 1);
                 let is_large = self.terms.not(is_small);
-                if !self.cut_if(&mut state, is_large) {
+                if !self.cut_if(&mut state, is_large, Cut::Unfollowed) {
                     return Ok(None);
                 }
                 (0..SMALL_VALUES).map(|bits| (self.equals(value, bits), bits)).collect()

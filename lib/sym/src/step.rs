@@ -7,7 +7,7 @@ use bugassist_logic::{BinaryOp, TermId, Terms, mask};
 
 use crate::state::{Returned, State};
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Cut, Executor, Flow};
 use bugassist_ir::code::{Code, Instr, Operand, Reg};
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::pointer::{self, ObjectId};
@@ -117,7 +117,10 @@ impl<'a> Executor<'a> {
                     frame.waived = None;
                     Next::Step
                 }
-                Instr::Return { value, .. } => {
+                Instr::Return { value, missing } => {
+                    if missing && self.query.chooses_inputs {
+                        self.lacks_result = self.terms.or(self.lacks_result, state.guard.term());
+                    }
                     let value = read(&state, code, value);
                     frame.returned.push((state, value));
                     return Ok(());
@@ -129,7 +132,7 @@ impl<'a> Executor<'a> {
                 Next::Jump(target)
                     if target as usize <= address && state.steps > self.query.bounds.steps =>
                 {
-                    self.cut_if(&mut state, Terms::TRUE);
+                    self.cut_if(&mut state, Terms::TRUE, Cut::Unwinding);
                     return Ok(());
                 }
                 Next::Jump(target) => target as usize,
@@ -351,7 +354,7 @@ impl<'a> Executor<'a> {
 
     pub(crate) fn refuse(&mut self, state: &mut State) {
         self.found.unsupported.push((state.guard.term(), self.span));
-        self.cut_if(state, Terms::TRUE);
+        self.cut_if(state, Terms::TRUE, Cut::Unfollowed);
     }
 
     /// False if the loop is cut. It is only if some path left it in the last iteration: otherwise
@@ -372,6 +375,6 @@ impl<'a> Executor<'a> {
         } else {
             observed.unwrap_or(0).max(LIBRARY_UNWIND)
         };
-        !(was_left && count > bound.into()) || self.cut_if(state, Terms::TRUE)
+        !(was_left && count > bound.into()) || self.cut_if(state, Terms::TRUE, Cut::Unwinding)
     }
 }

@@ -10,6 +10,7 @@ use std::sync::Arc;
 
 use self::disk::Disk;
 use crate::expected::Expected;
+use crate::memory::Owner;
 use crate::part::Part;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -42,6 +43,34 @@ pub struct Case {
     pub part: Option<Part>,
 }
 
+/// What uninitialised memory holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Fill {
+    Each(u8),
+    /// Each variable has a byte of its own, so that no two are equal by chance.
+    ByVariable,
+}
+
+impl Default for Fill {
+    fn default() -> Fill {
+        Fill::Each(bugassist_ir::shape::UNSET as u8)
+    }
+}
+
+impl Fill {
+    #[inline]
+    pub fn byte(self, owner: Owner) -> u8 {
+        match (self, owner) {
+            (Fill::Each(byte), _) => byte,
+            // An odd factor keeps a function's variables apart, and scatters them over both signs.
+            (Fill::ByVariable, Owner::Local(function, local)) => {
+                (function.0 as u8).wrapping_mul(59).wrapping_add((local.0 as u8).wrapping_mul(157))
+            }
+            (Fill::ByVariable, _) => 1,
+        }
+    }
+}
+
 /// A further demand on all that a run prints. Given its standard output and its standard error, it
 /// says what is wrong with them.
 #[derive(Clone)]
@@ -64,6 +93,26 @@ impl PartialEq for Judge {
 impl Eq for Judge {}
 
 impl Case {
+    /// The fill is one more input, so it is stored with the others. No C name is spelt like this.
+    const FILL: &str = "uninitialised bytes";
+
+    pub fn fill(&self) -> Fill {
+        let given = self.inputs.get(Case::FILL).and_then(|values| values.first());
+        given.map_or_else(Fill::default, |&code| {
+            u8::try_from(code).map_or(Fill::ByVariable, Fill::Each)
+        })
+    }
+
+    pub fn with_fill(&self, fill: Fill) -> Case {
+        let mut case = self.clone();
+        let code = match fill {
+            Fill::Each(byte) => byte.into(),
+            Fill::ByVariable => 256,
+        };
+        case.inputs.insert(Case::FILL.to_owned(), vec![code]);
+        case
+    }
+
     /// Of standard input and the files together.
     pub fn input_bytes(&self) -> usize {
         self.stdin.len() + self.files.iter().map(|(_, content)| content.len()).sum::<usize>()

@@ -231,28 +231,31 @@ impl Run<'_> {
 
     #[cold]
     pub(crate) fn warn(&mut self, describe: impl FnOnce(&Self) -> (String, Option<Span>)) {
+        self.note_warning(false, describe);
+    }
+
+    fn note_warning(
+        &mut self,
+        is_unset: bool,
+        describe: impl FnOnce(&Self) -> (String, Option<Span>),
+    ) {
         const MAX_WARNINGS: usize = 16;
-        if self.mode.is_trial || self.warnings.len() >= MAX_WARNINGS {
+        // Each kind has its own room, because a verdict depends on whether unset memory was read.
+        let alike = || self.warnings.iter().filter(|it| it.unset_in.is_some() == is_unset);
+        if self.mode.is_trial || alike().count() >= MAX_WARNINGS {
             return;
         }
-        let Some(span) = self
-            .frames
-            .iter()
-            .rev()
-            .find(|frame| frame.code.is_user)
-            .map(|frame| frame.origin().span)
-        else {
-            return;
-        };
-        if self.warnings.iter().all(|warning| warning.span != span) {
+        let Some(frame) = self.frames.iter().rev().find(|frame| frame.code.is_user) else { return };
+        let (span, unset_in) = (frame.origin().span, is_unset.then_some(frame.code.function));
+        if alike().all(|warning| warning.span != span) {
             let (message, declaration) = describe(self);
-            self.warnings.push(Warning { message, span, declaration });
+            self.warnings.push(Warning { message, span, declaration, unset_in });
         }
     }
 
     #[cold]
     pub(crate) fn warn_unset(&mut self, address: u64) {
-        self.warn(|run| {
+        self.note_warning(true, |run| {
             match run.machine.memory.object(address).and_then(|object| run.variable(object)) {
                 Some((name, ty, declaration)) => {
                     let path = shape::path(
@@ -288,6 +291,8 @@ impl Run<'_> {
         let fault = self.referee.first_failure.take().map(|first| *first).or(fault);
         let steps_while_right = self.first_wrong.as_ref().map_or(self.steps, |(steps, _)| *steps);
         let wrong_byte = self.first_wrong.take().map(|(_, fault)| fault);
+        let is_cut = fault.as_ref().is_some_and(|fault| fault.kind == FaultKind::StepLimit);
+        let hidden = wrong_byte.as_ref().filter(|_| is_cut && !self.mode.is_trial).cloned();
         let fault = match (fault, wrong_byte) {
             // The test has already failed, whatever the rest would do.
             (
@@ -306,6 +311,7 @@ impl Run<'_> {
             steps: self.steps,
             matched: self.progress.position(),
             steps_while_right,
+            wrong_byte: hidden.map(Box::new),
             warnings: self.warnings,
             unopened: self.unopened,
         }

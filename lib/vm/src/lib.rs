@@ -179,6 +179,7 @@ impl<'a> Run<'a> {
         case: &'a Case,
         mode: Mode,
     ) -> Run<'a> {
+        machine.memory.set_fill(case.fill());
         machine.routines.clear();
         machine.covered.clear();
         let mut run = Run {

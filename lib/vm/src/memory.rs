@@ -78,6 +78,10 @@ impl Memory {
         memory.store.freeze(used).clone()
     }
 
+    pub(crate) fn set_fill(&mut self, fill: crate::case::Fill) {
+        self.store.fill = fill;
+    }
+
     pub(crate) fn save(&self) -> Arc<Frozen> {
         self.store.freeze(self.used).clone()
     }
@@ -249,9 +253,10 @@ impl Memory {
     /// Makes the whole object uninitialised, and gives its size.
     #[inline]
     pub fn forget(&mut self, address: u64) -> u64 {
+        let fill = self.store.fill;
         let Ok((object, _)) = self.writable(address, 0) else { return 0 };
         let size = object.size;
-        object.renew(size, false);
+        object.renew(size, Some(fill.byte(object.owner)));
         self.store.open(ObjectId::of(address));
         self.note(address, size.into(), true);
         size.into()

@@ -19,6 +19,8 @@ pub struct Warning {
     pub message: String,
     pub span: Span,
     pub declaration: Option<Span>,
+    /// If it is a read of uninitialised memory, the function that made it.
+    pub unset_in: Option<FunctionId>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -34,6 +36,8 @@ pub struct Outcome {
     pub matched: usize,
     /// The steps taken before the first wrong byte, or in all if there was none.
     pub steps_while_right: u64,
+    /// Where the output went wrong, if the step limit then ended the run. Trials leave it out.
+    pub wrong_byte: Option<Box<Fault>>,
     pub warnings: Vec<Warning>,
     /// Files that the program looked for, which are on disk but were not opened to it.
     pub unopened: Vec<std::path::PathBuf>,
@@ -42,6 +46,11 @@ pub struct Outcome {
 impl Outcome {
     pub fn passed(&self) -> bool {
         self.fault.is_none()
+    }
+
+    /// The first read of uninitialised memory. A trial notes none.
+    pub fn unset_read(&self) -> Option<&Warning> {
+        self.warnings.iter().find(|warning| warning.unset_in.is_some())
     }
 
     pub fn kind(&self) -> Option<FaultKind> {

@@ -82,7 +82,7 @@ fn output_that_is_filtered_is_not_taken_for_checked() {
     if !has(&["make"]) {
         return;
     }
-    let report = report(&with_recipe("./echo two | sort | diff - cases/a.out"), "--run-only");
+    let report = super::unchecked_report(&with_recipe("./echo two | sort | diff - cases/a.out"));
     assert_eq!(report["complete"], false);
     assert!(notes(&report).contains("its output is filtered"), "{report:#}");
 }

@@ -55,6 +55,14 @@ fn report(scratch: &Scratch, options: &str) -> Value {
     scratch.shell(&format!("ba-pipe --format json {options}")).json()
 }
 
+fn unchecked_report(scratch: &Scratch) -> Value {
+    let outcome =
+        scratch.shell("ba-pipe --format json --run-only").failure(3, "could not be checked");
+    let report: Value = serde_json::from_str(&outcome.stdout).unwrap();
+    assert_eq!(report["status"], "unchecked");
+    report
+}
+
 fn notes(report: &Value) -> String {
     let notes = report["notes"].as_array().into_iter().flatten();
     notes.map(|note| format!("{}\n", note.as_str().unwrap())).collect()
@@ -141,7 +149,7 @@ fn what_cannot_be_checked_is_named_and_is_no_pass() {
         .write("late.c", "#include \"table.h\"\nint main(void) { return 0; }")
         .write("drive.py", "open('ran', 'w')")
         .write("Makefile", format!("check: good plus odd late\n\t{recipe}\nlate: late.c table.h\n\tcc -o $@ $<\ntable.h:\n\tpython3 drive.py >$@\n"));
-    let report = report(&scratch, "--run-only");
+    let report = unchecked_report(&scratch);
     assert_eq!((&report["tests"]["passed"], &report["complete"]), (&1.into(), &false.into()));
     for note in [
         "not checked: plus: it is written in C++",

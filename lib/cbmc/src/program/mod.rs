@@ -106,6 +106,8 @@ struct Frame {
     /// The loops that have ended so far, which is how they are numbered.
     loops: usize,
     labels: BTreeSet<u32>,
+    /// Those of its loops. They are declared at the top, because a jump may enter a loop.
+    counters: Vec<String>,
     /// The enclosing compound assignments.
     updates: Vec<place::Update>,
     /// Set while a target's address is computed: no free value makes up for what decides it.
@@ -122,6 +124,7 @@ impl Frame {
             on_continue: String::new(),
             loops: 0,
             labels: BTreeSet::new(),
+            counters: Vec::new(),
             updates: Vec::new(),
             in_target: false,
         }
@@ -282,7 +285,11 @@ impl<'a> Printer<'a> {
             self.line("static unsigned depth;");
             self.line(format!("BA_COUNT(depth, {});", self.bounds.recursion));
         }
-        self.function_body(&body.block)?;
+        let (statements, ()) = self.capture(|printer| printer.function_body(&body.block))?;
+        for counter in std::mem::take(&mut self.frame.counters) {
+            self.line(format!("unsigned {counter} = 0;"));
+        }
+        self.out.push_str(&statements);
         self.line(if is_recursive { "leave: depth--;" } else { "leave:;" });
         self.line(if *result == Type::Void { "}\n" } else { "return ba_result;\n}\n" });
         Ok((format!("{head};\n"), std::mem::take(&mut self.out)))

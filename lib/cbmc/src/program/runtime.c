@@ -55,7 +55,7 @@ static void ba_copy(void *to, const void *from, unsigned long count) {
 static void *ba_alloc(unsigned long size, int is_zeroed) {
     __CPROVER_assume(size <= 1 << 28);
     unsigned char *block = __CPROVER_allocate(size, 0);
-    __CPROVER_array_set(block, (unsigned char)(is_zeroed ? 0 : 0x5a));
+    __CPROVER_array_set(block, (unsigned char)(is_zeroed ? 0 : BA_FILL));
     return block;
 }
 

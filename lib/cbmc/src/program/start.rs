@@ -87,7 +87,7 @@ impl Printer<'_> {
             "{HEADER}\n/* Each holds while its place is as written. */\n{selectors}\n\
              /* Ties the formula to its line map. */\n__CPROVER_bool {marker};\n#define BA_MARKER {marker}\n\n\
              {}\n{}\n{}\n{}",
-            self.test_data(),
+            self.test_data(self.fill_byte()?),
             include_str!("runtime.c"),
             include_str!("output.c"),
             indented(&code)
@@ -95,7 +95,7 @@ impl Printer<'_> {
     }
 
     /// What `runtime.c` and `output.c` need to know of the test.
-    fn test_data(&self) -> String {
+    fn test_data(&self, fill: u8) -> String {
         let case = &self.test.case;
         let expected = case.stdout.as_ref();
         let text = expected.map_or(&[][..], |expected| expected.text());
@@ -117,7 +117,7 @@ impl Printer<'_> {
         let mut data = format!(
             "static const char ba_expected[] = {};\n#define BA_COMPARISON {comparison}\n\
              #define BA_IS_RIGHT_EXIT(code) ({exit})\n#define BA_MUST_RETURN {}\n\
-             #define BA_LONGEST_TEXT {}\n#define BA_HAS_HEAP {}\n",
+             #define BA_LONGEST_TEXT {}\n#define BA_HAS_HEAP {}\n#define BA_FILL {fill}\n",
             string_literal(text),
             u8::from(case.result.is_some()),
             longest.unwrap_or(0) + 2,

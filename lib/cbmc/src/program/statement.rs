@@ -206,8 +206,9 @@ impl Printer<'_> {
             self.out.push_str(&iteration);
         } else {
             let (count, bound) = (self.fresh("trips"), self.next_loop_bound());
-            self.line(format!("for (unsigned {count} = 0;;) {{\nBA_COUNT({count}, {bound});"));
+            self.line(format!("for ({count} = 0;;) {{\nBA_COUNT({count}, {bound});"));
             self.line(format!("{iteration}}}"));
+            self.frame.counters.push(count);
         }
         self.line(format!("{end}:;"));
         (self.frame.on_break, self.frame.on_continue) = (on_break, on_continue);

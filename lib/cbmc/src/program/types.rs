@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 
 use bugassist_c::types::{IntKind, Length, RecordId, Type};
-use bugassist_ir::shape::{Shape, UNSET};
+use bugassist_ir::shape::Shape;
 use bugassist_logic::{mask, sign_extend};
+use bugassist_vm::case::Fill;
 
 use super::{Printed, Printer, plain};
 
@@ -126,7 +127,14 @@ impl Printer<'_> {
 
     /// Gives `object` the pattern of uninitialised memory. A pointer becomes null, which is as invalid.
     pub(super) fn unset(&mut self, object: &str, ty: &Type) -> Printed<()> {
-        self.fill(object, ty, UNSET)
+        self.fill(object, ty, u64::from_le_bytes([self.fill_byte()?; 8]))
+    }
+
+    pub(super) fn fill_byte(&self) -> Printed<u8> {
+        match self.test.case.fill() {
+            Fill::Each(byte) => Ok(byte),
+            Fill::ByVariable => self.refuse("a test that fails only if unset variables differ"),
+        }
     }
 
     pub(super) fn fill(&mut self, object: &str, ty: &Type, pattern: u64) -> Printed<()> {

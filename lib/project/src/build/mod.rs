@@ -20,6 +20,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::choice::inventory;
 pub(crate) use self::others::Others;
+use crate::cases::Havoc;
 use crate::load::usage;
 use crate::program::is_picked;
 use crate::{Budget, Config, Subject, Test};
@@ -40,6 +41,7 @@ pub(crate) fn load(
     mut inventory: Inventory,
     mut config: Config,
     budget: &Budget,
+    havoc: Havoc,
 ) -> Result<Subject, Failure> {
     config.readable.extend(inventory.trees.iter().cloned());
     (config.build, config.make, config.compile_commands) = (None, None, None);
@@ -51,7 +53,8 @@ pub(crate) fn load(
     if let ([program], true) = (&programs[..], has_own_test) {
         config.units = units(program, &inventory, &config)
             .map_err(|why| usage(format!("{}: {why}", program.name)))?;
-        let mut subject = Subject::tested(&config, budget).map_err(|it| advised(it, &inventory))?;
+        let mut subject =
+            Subject::tested_as(&config, budget, havoc).map_err(|it| advised(it, &inventory))?;
         let taken = format!("took the program {} from {}", program.name, inventory.origin);
         subject.notes.splice(0..0, [taken].into_iter().chain(inventory.notes));
         return Ok(subject);
@@ -93,7 +96,6 @@ pub(crate) fn load(
         reason: failure.to_string().lines().next().unwrap_or_default().to_owned(),
     });
     inventory.left_out.extend(refusals);
-    subject.others.has_unchecked = !inventory.left_out.is_empty();
     subject.is_settled &=
         inventory.left_out.is_empty() && loaded.iter().all(|(_, it)| it.is_settled);
     subject.config.timeout = Some(whole.limit());

@@ -23,7 +23,6 @@ pub(crate) struct Others {
     pub(super) contraries: Vec<Contrary>,
     /// The notes that matter also when another program is searched.
     pub(super) remarks: Vec<String>,
-    pub(super) has_unchecked: bool,
     lines: OnceLock<Lines>,
 }
 
@@ -56,11 +55,6 @@ impl Others {
 }
 
 impl Subject {
-    /// Whether the project's build has tests that could not be checked.
-    pub fn has_unchecked_tests(&self) -> bool {
-        self.others.has_unchecked
-    }
-
     /// The cases of the project's other test programs. `counts` includes them.
     pub fn counts_elsewhere(&self) -> TestCounts {
         self.others.counts()

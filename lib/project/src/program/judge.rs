@@ -7,7 +7,7 @@ use bugassist_vm::{Machine, Mode, Run, Watch};
 use rustc_hash::FxHashMap;
 
 use super::WholeRun;
-use crate::{Subject, Test};
+use crate::{Subject, Test, fills};
 
 #[derive(Clone, Debug)]
 pub struct Verdicts {
@@ -190,5 +190,18 @@ impl Subject {
             (self.judge(whole, stops_early), Mode::trial(self.whole_step_limit(whole)));
         let outcome = machine.run(executable, image, &whole.case, mode, &mut judge);
         judge.finish(&outcome, machine.output())
+    }
+
+    /// Whether a patched program passes the whole run, whatever uninitialised memory holds.
+    pub(crate) fn is_clean(&self, whole: &WholeRun, executable: &Executable) -> bool {
+        let mode = Mode { max_steps: self.whole_step_limit(whole), is_trial: false };
+        fills::passes_with_each(&whole.case, |case| {
+            Machine::borrow(|machine| {
+                let mut judge = self.judge(whole, true);
+                let outcome = machine.run(executable, &executable.plain, case, mode, &mut judge);
+                let is_clean = judge.finish(&outcome, machine.output()).is_clean;
+                (is_clean && !self.edit_reads_unset(executable, &outcome)).then_some(outcome)
+            })
+        })
     }
 }

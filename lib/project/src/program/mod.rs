@@ -28,7 +28,7 @@ use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::load::usage;
-use crate::{Config, Subject, Test};
+use crate::{Config, Subject, Test, fills};
 pub use judge::{Judge, Verdicts};
 pub use script::script_message;
 
@@ -246,6 +246,24 @@ impl Subject {
             option_against_forks(&self.executable.program).map(|it| it.as_bytes().to_vec());
         let option = option.filter(|option| !given.args.contains(option));
         given.args.splice(0..0, option);
+        let found = self.split_as_given(program, given)?;
+        let passes = |found: &Found| found.tests.iter().all(|test| test.outcome.passed());
+        // What test code leaves unset is an input, if the program is a harness.
+        let is_harness = self.config.units.is_empty() && !self.config.has_single_test();
+        if !passes(&found) || is_harness && self.leaves_inputs_open(&found.outcome) {
+            return Some(found);
+        }
+        for other in fills::others(given, &found.outcome).collect::<Vec<_>>() {
+            let refilled = self.split_as_given(program, &other)?;
+            if !passes(&refilled) {
+                *given = other;
+                return Some(refilled);
+            }
+        }
+        Some(found)
+    }
+
+    fn split_as_given(&self, program: &TestProgram, given: &Case) -> Option<Found> {
         match (program.oracle, &given.stdout) {
             _ if given.part.is_some() || self.budget.is_over() => None,
             (Oracle::Checks, None) => checks::split(self, program, given),
@@ -361,7 +379,11 @@ impl Subject {
 
     /// Whether the test code reads variables that it never set: to a model checker those are inputs.
     pub(crate) fn has_open_inputs(&self) -> bool {
-        let mut warnings = self.tests.iter().flat_map(|test| &test.outcome.warnings);
+        self.tests.iter().any(|test| self.leaves_inputs_open(&test.outcome))
+    }
+
+    fn leaves_inputs_open(&self, outcome: &Outcome) -> bool {
+        let mut warnings = outcome.warnings.iter();
         let only_asserts = |program: &TestProgram| {
             let fails = program
                 .marks

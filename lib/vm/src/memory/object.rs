@@ -6,7 +6,6 @@
 use std::ops::Range;
 
 use bugassist_c::tree::{FunctionId, GlobalId, LocalId};
-use bugassist_ir::shape::UNSET;
 
 /// From this size on, the written stretch is tracked.
 const LARGE: u32 = 4096;
@@ -32,8 +31,8 @@ pub struct Object {
     pub is_writable: bool,
     /// Whether it is a variable whose block has ended.
     pub(super) is_closed: bool,
-    /// Outside `written`, its bytes are zero if this holds, and otherwise uninitialised.
-    is_zeroed: bool,
+    /// Outside `written`, its bytes are uninitialised and hold this, or with none are zero.
+    fill: Option<u8>,
     pub(super) written: Range<u32>,
     /// The bytes and then, if any may be uninitialised, as many marks.
     pub(super) buffer: Vec<u8>,
@@ -46,7 +45,7 @@ impl Default for Object {
             owner: Owner::Test,
             is_writable: true,
             is_closed: false,
-            is_zeroed: true,
+            fill: None,
             written: 0..0,
             buffer: Vec::new(),
         }
@@ -77,15 +76,14 @@ impl Object {
 
     /// What copying it costs.
     pub(super) fn weight(&self) -> usize {
-        if self.is_zeroed { self.written.len() } else { self.buffer.len() }
+        if self.fill.is_none() { self.written.len() } else { self.buffer.len() }
     }
 
     /// Becomes a new object's content, in the buffer that it has if that serves.
     #[inline]
-    pub(super) fn renew(&mut self, size: u32, is_zeroed: bool) {
-        let (length, byte) = (size as usize, if is_zeroed { 0 } else { UNSET as u8 });
-        let is_alike =
-            (self.size, self.is_zeroed, self.has_marks()) == (size, is_zeroed, !is_zeroed);
+    pub(super) fn renew(&mut self, size: u32, fill: Option<u8>) {
+        let (length, byte, is_zeroed) = (size as usize, fill.unwrap_or(0), fill.is_none());
+        let is_alike = (self.size, self.fill, self.has_marks()) == (size, fill, !is_zeroed);
         if is_alike {
             let written = self.written();
             let (bytes, marks) = self.buffer.split_at_mut(length);
@@ -101,16 +99,16 @@ impl Object {
             self.buffer.resize(length, byte);
             self.buffer.resize(whole, MARK);
         }
-        (self.size, self.is_zeroed) = (size, is_zeroed);
+        (self.size, self.fill) = (size, fill);
         self.written = 0..if Object::is_large(size) { 0 } else { size };
     }
 
     pub(super) fn copy_from(&mut self, source: &Object) {
         if source.written == (0..source.size) {
             self.buffer.clone_from(&source.buffer);
-            (self.size, self.is_zeroed) = (source.size, source.is_zeroed);
+            (self.size, self.fill) = (source.size, source.fill);
         } else {
-            self.renew(source.size, source.is_zeroed);
+            self.renew(source.size, source.fill);
             self.buffer.resize(source.buffer.len(), 0);
             let (bytes, marks) = self.buffer.split_at_mut(source.size as usize);
             bytes[source.written()].copy_from_slice(&source.bytes()[source.written()]);

@@ -10,6 +10,7 @@ use rustc_hash::FxHashMap;
 use super::frozen::{Frozen, Gone};
 use super::lines::Lines;
 use super::{Object, Owner, Problem};
+use crate::case::Fill;
 
 /// What an object costs against the memory limit besides its bytes, so that `malloc(0)` is not free.
 const OVERHEAD: u64 = 64;
@@ -30,6 +31,8 @@ pub(super) struct Store {
     /// Large objects that have ended. Another of the same size is cheap to make of one.
     spares: Vec<Object>,
     pub lines: Lines,
+    /// That of the running test.
+    pub fill: Fill,
     /// The present content, if it has been frozen. It is the base from the next change on.
     frozen: OnceCell<Arc<Frozen>>,
 }
@@ -152,7 +155,7 @@ impl Store {
         let (id, slot) = (ObjectId(self.count()), self.take_slot(size));
         self.fresh.push(slot as u32);
         let object = &mut self.objects[slot];
-        object.renew(size, is_zeroed);
+        object.renew(size, (!is_zeroed).then_some(self.fill.byte(owner)));
         (object.owner, object.is_writable, object.is_closed) = (owner, true, false);
         (id, object)
     }

@@ -1,18 +1,21 @@
 //! Bounded model checking: looks for inputs that fail, following loops further and further.
 
+mod claim;
+
 use bugassist_c::source::Span;
 use bugassist_cli::Failure;
 use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
-use bugassist_ir::roles::{FunctionRole, RANDOM};
 use bugassist_logic::{BinaryOp, Blaster, Lit, Sat, TermId, Terms};
-use bugassist_sym::{Encoding, Query, Relaxation};
+use bugassist_sym::{Cut, Encoding, Query, Relaxation};
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::{FaultKind, Outcome};
 use bugassist_vm::{Machine, Mode, Unwatched};
 
+use self::claim::{Found, place, unvaried};
+pub(crate) use self::claim::{NO_STDIN, lacks_stdin};
 use crate::load::usage;
-use crate::{Budget, Config, bounds};
+use crate::{Budget, Config, bounds, fills};
 
 const UNWINDS: [u32; 7] = [2, 4, 8, 16, 32, 64, 128];
 /// What one of those rounds may cost once an earlier one has given a bound to report.
@@ -31,77 +34,6 @@ impl Relaxation for Unrelaxed {
     fn relaxed(&mut self, _: &mut Terms, _: ComponentId, _: Option<u32>, _: u32) -> TermId {
         Terms::FALSE
     }
-}
-
-#[derive(Default)]
-pub(crate) struct Found {
-    pub cases: Vec<Case>,
-    /// There is no other failing path with loops unwound this far.
-    unwind: u32,
-    /// Nor with any bound.
-    is_exhaustive: bool,
-    has_no_inputs: bool,
-    /// What could be otherwise in a compiled program, and was not chosen.
-    provisos: Vec<String>,
-}
-
-impl Found {
-    /// Whether it is known if anything fails.
-    pub fn is_settled(&self) -> bool {
-        !self.cases.is_empty() || (self.is_exhaustive && self.provisos.is_empty())
-    }
-
-    /// How far the claim that nothing (else) fails holds.
-    pub fn bound(&self) -> String {
-        let bound = match self.is_exhaustive {
-            true if self.has_no_inputs && !self.provisos.is_empty() => {
-                "the program has no inputs to choose, so it was run once".to_owned()
-            }
-            true if self.has_no_inputs => {
-                "the program has no inputs to choose, so its one run is all there is".to_owned()
-            }
-            true => format!(
-                "this holds for all inputs, because no loop or recursion goes past the bound of {}",
-                self.unwind
-            ),
-            false => format!(
-                "this holds with loops and recursion unwound up to {} times (--unwind)",
-                self.unwind
-            ),
-        };
-        self.provisos.iter().fold(bound, |text, proviso| format!("{text}; but {proviso}"))
-    }
-
-    pub fn note(&self, wanted: u32) -> Option<String> {
-        match self.cases.len() {
-            0 => Some(format!("no input fails; {}", self.bound())),
-            count if count < wanted as usize && self.unwind > 0 => {
-                Some(format!("only {count} of the {wanted} paths asked for fail; {}", self.bound()))
-            }
-            _ => None,
-        }
-    }
-}
-
-fn place(executable: &Executable, span: Span) -> String {
-    let file = executable.program.sources.file(span.file);
-    format!("{}:{}", file.path.display(), file.line(span.start))
-}
-
-/// The library's functions whose results differ from run to run in a compiled program.
-fn fixed_results(executable: &Executable) -> Vec<String> {
-    let program = &executable.program;
-    let called = program.reachable_from(executable.entry).into_iter();
-    let called = called.filter(|&id| executable.roles.of(id) == FunctionRole::Ordinary);
-    let mut provisos: Vec<String> = called
-        .map(|id| program.function(id))
-        .filter(|function| function.body.is_some() && !program.sources.is_user(function.span))
-        .map(|function| function.name.as_str())
-        .filter(|name| RANDOM.contains(name) || ["time", "clock"].contains(name))
-        .map(|name| format!("the results of {name}() are fixed, unless --havoc {name} is given"))
-        .collect();
-    provisos.sort();
-    provisos
 }
 
 fn run(executable: &Executable, case: &Case) -> Outcome {
@@ -146,25 +78,28 @@ pub(crate) fn search(
         let case = Case { name: "no input".to_owned(), ..open.clone() };
         let outcome = run(executable, &case);
         if outcome.warnings.iter().all(|warning| warning.declaration.is_none()) {
-            let cases = if outcome.passed() || outcome.kind() == Some(FaultKind::Assumption) {
-                Vec::new()
-            } else {
-                vec![case]
+            let fails =
+                |outcome: &Outcome| !matches!(outcome.kind(), None | Some(FaultKind::Assumption));
+            let failing = match fails(&outcome) {
+                true => Some(case),
+                false => {
+                    fills::others(&case, &outcome).find(|other| fails(&run(executable, other)))
+                }
             };
             let warned = outcome.warnings.first();
             let warned =
                 warned.map(|it| format!("at {} {}", place(executable, it.span), it.message));
-            let provisos = fixed_results(executable).into_iter().chain(warned).collect();
             return Ok(Found {
-                cases,
-                unwind: 0,
+                is_vacuous: failing.is_none() && outcome.kind() == Some(FaultKind::Assumption),
+                cases: failing.into_iter().collect(),
                 is_exhaustive: true,
                 has_no_inputs: true,
-                provisos,
+                provisos: unvaried(executable, config, open).into_iter().chain(warned).collect(),
+                ..Found::default()
             });
         }
     }
-    let mut found = Found::default();
+    let (mut found, mut oversized) = (Found::default(), None);
     for unwind in config.unwind.map_or(UNWINDS.to_vec(), |unwind| vec![unwind]) {
         let mut round = Round {
             executable,
@@ -173,24 +108,25 @@ pub(crate) fn search(
             budget,
             is_limited: found.unwind > 0,
             cases: Vec::new(),
-            unchosen: None,
         };
-        let is_cut = round.run(unwind, wanted);
+        let reach = round.run(unwind, wanted);
         if round.cases.len() > found.cases.len() {
             found.cases = round.cases;
         }
-        let Some(is_cut) = is_cut? else { break };
-        (found.unwind, found.is_exhaustive) = (unwind, !is_cut);
-        found.provisos = fixed_results(executable);
-        found.provisos.extend(round.unchosen.map(|span| {
-            format!(
-                "{} may read uninitialised memory that is no input, and holds one fixed pattern",
-                place(executable, span)
-            )
-        }));
-        if !is_cut || found.cases.len() >= wanted as usize {
+        let Some(reach) = reach? else {
+            found.interruption = budget.is_over().then(|| budget.reason());
+            break;
+        };
+        (found.unwind, found.is_exhaustive) = (unwind, !reach.is_unwound);
+        found.is_vacuous = reach.is_vacuous;
+        found.provisos = [unvaried(executable, config, open), reach.provisos].concat();
+        oversized = reach.oversized.or(oversized);
+        if !reach.is_cut || found.cases.len() >= wanted as usize {
             break;
         }
+    }
+    if found.cases.is_empty() {
+        found.cases.extend(oversized);
     }
     if found.unwind == 0 && found.cases.is_empty() {
         let cause = if budget.is_over() {
@@ -213,8 +149,19 @@ struct Round<'a> {
     budget: &'a Budget,
     is_limited: bool,
     cases: Vec<Case>,
-    /// Where a path may read uninitialised memory that is no input.
-    unchosen: Option<Span>,
+}
+
+/// What a round has left out.
+#[derive(Default)]
+struct Reach {
+    /// A path was not followed to its end, and a larger bound may help.
+    is_cut: bool,
+    /// That was, or may have been, for the bound on loops and recursion.
+    is_unwound: bool,
+    is_vacuous: bool,
+    provisos: Vec<String>,
+    /// An input that asks for a larger object than the formula holds, and fails when it is run.
+    oversized: Option<Case>,
 }
 
 struct Solving {
@@ -237,7 +184,7 @@ impl Solving {
 
     /// The first of `places` on some path. Where the solver gives up, any of them may be on one.
     fn first_reached(&mut self, places: &[(TermId, Span)]) -> Option<Span> {
-        let any = places.iter().fold(Terms::FALSE, |any, &(path, _)| self.terms.or(any, path));
+        let any = self.any(places);
         let reached = match self.solve(&[any]) {
             Some(false) => None,
             Some(true) => {
@@ -249,14 +196,18 @@ impl Solving {
         reached.map(|&(_, span)| span)
     }
 
+    fn any(&mut self, places: &[(TermId, Span)]) -> TermId {
+        places.iter().fold(Terms::FALSE, |any, &(path, _)| self.terms.or(any, path))
+    }
+
     fn all(&mut self, terms: impl IntoIterator<Item = TermId>) -> TermId {
         terms.into_iter().fold(Terms::TRUE, |all, term| self.terms.and(all, term))
     }
 }
 
 impl Round<'_> {
-    /// Whether a path reaches the bound, or `None` if the round was given up.
-    fn run(&mut self, unwind: u32, wanted: u32) -> Result<Option<bool>, Failure> {
+    /// `None` if the round was given up.
+    fn run(&mut self, unwind: u32, wanted: u32) -> Result<Option<Reach>, Failure> {
         let executable = self.executable;
         let clause_limit = if self.is_limited {
             ROUND_CLAUSES.min(self.config.clause_limit())
@@ -301,19 +252,15 @@ impl Round<'_> {
             match solving.solve(&[fails]) {
                 None => return Ok(None),
                 Some(false) => {
-                    self.unchosen = solving.first_reached(&encoding.unchosen);
-                    return self.is_cut(&mut solving, &encoding);
+                    self.refuse_unsupported(&mut solving, &encoding)?;
+                    let reach = self.reach(&mut solving, &encoding, bounds.object_bytes);
+                    return Ok(Some(reach).filter(|_| !self.budget.is_over()));
                 }
                 Some(true) => {}
             }
             let model = smallest_model(&mut solving, &encoding, fails);
             let valuation = solving.blaster.valuation(&solving.terms, &model);
-            let mut case = Case {
-                is_counterexample: true,
-                name: format!("counterexample {}", self.cases.len() + 1),
-                ..self.open.clone()
-            };
-            case.inputs.extend(encoding.log.chosen_inputs(&|&term| valuation.get(term)));
+            let case = self.counterexample(&encoding, &|term| valuation.get(term));
             let is_real =
                 !matches!(run(executable, &case).kind(), None | Some(FaultKind::Assumption));
             let seen = if is_real {
@@ -344,21 +291,96 @@ impl Round<'_> {
             let is_new = solving.terms.not(seen);
             fails = solving.terms.and(fails, is_new);
         }
-        Ok(Some(true))
+        Ok(Some(Reach { is_cut: true, is_unwound: true, ..Reach::default() }))
+    }
+
+    fn counterexample(&self, encoding: &Encoding, value: &dyn Fn(TermId) -> u64) -> Case {
+        let name = format!("counterexample {}", self.cases.len() + 1);
+        let mut case = Case { is_counterexample: true, name, ..self.open.clone() };
+        case.inputs.extend(encoding.log.chosen_inputs(&|&term| value(term)));
+        case
+    }
+
+    fn reach(&self, solving: &mut Solving, encoding: &Encoding, object_bytes: u32) -> Reach {
+        let executable = self.executable;
+        let dropped = |cause: Cut| -> Vec<(TermId, Span)> {
+            let paths = encoding.dropped.iter().filter(|&&(.., why)| why == cause);
+            paths.map(|&(path, span, _)| (path, span)).collect()
+        };
+        let (large, unfollowed) = (dropped(Cut::Size), dropped(Cut::Unfollowed));
+        let provisos = [
+            (
+                &encoding.unchosen,
+                "may read uninitialised memory that is no input, and holds one fixed pattern"
+                    .to_owned(),
+            ),
+            (
+                &large,
+                format!(
+                    "may ask for more than {object_bytes} bytes, and such inputs were not followed"
+                ),
+            ),
+            (
+                &unfollowed,
+                "may do what the formula cannot express, and such inputs were not followed"
+                    .to_owned(),
+            ),
+        ];
+        let provisos = provisos.into_iter().filter_map(|(paths, what)| {
+            Some(format!("{} {what}", place(executable, solving.first_reached(paths)?)))
+        });
+        let provisos = provisos.collect();
+
+        let is_large = solving.any(&large);
+        let oversized = (solving.solve(&[is_large]) == Some(true)).then(|| {
+            let model = smallest_model(solving, encoding, is_large);
+            let valuation = solving.blaster.valuation(&solving.terms, &model);
+            self.counterexample(encoding, &|term| valuation.get(term))
+        });
+        let is_wanted = |kind: FaultKind| {
+            let is_fault = !kind.is_runaway()
+                && !matches!(
+                    kind,
+                    FaultKind::Assumption | FaultKind::Unsupported | FaultKind::Interrupted
+                );
+            is_fault && (kind == FaultKind::Assertion || !self.wants_only_assertions())
+        };
+        let oversized =
+            oversized.filter(|case| run(executable, case).kind().is_some_and(is_wanted));
+
+        let is_dropped = solving.any(&[large, unfollowed].concat());
+        let is_kept = solving.terms.not(is_dropped);
+        let is_cut = solving.solve(&[encoding.cut]) != Some(false);
+        let failures = encoding.failures.iter().map(|&(path, _)| path);
+        let ends = failures.fold(encoding.passes, |any, path| solving.terms.or(any, path));
+        Reach {
+            is_cut,
+            is_unwound: is_cut && solving.solve(&[encoding.cut, is_kept]) != Some(false),
+            is_vacuous: !is_cut && solving.solve(&[ends]) == Some(false),
+            provisos,
+            oversized: oversized.map(|case| without_unread_locals(executable, case)),
+        }
+    }
+
+    fn wants_only_assertions(&self) -> bool {
+        let properties = &self.config.property;
+        !properties.is_empty() && properties.iter().all(|property| property.contains(".assertion."))
     }
 
     /// With `--property`, the first failure must be of the named kind.
     fn failure(&self, terms: &mut Terms, encoding: &Encoding) -> TermId {
-        let properties = &self.config.property;
-        let only_assertions = !properties.is_empty()
-            && properties.iter().all(|property| property.contains(".assertion."));
+        let only_assertions = self.wants_only_assertions();
         encoding.failures.iter().rev().fold(Terms::FALSE, |later, &(fails, is_assertion)| {
             let counts = if is_assertion || !only_assertions { Terms::TRUE } else { Terms::FALSE };
             terms.ite(fails, counts, later)
         })
     }
 
-    fn is_cut(&self, solving: &mut Solving, encoding: &Encoding) -> Result<Option<bool>, Failure> {
+    fn refuse_unsupported(
+        &self,
+        solving: &mut Solving,
+        encoding: &Encoding,
+    ) -> Result<(), Failure> {
         for &(reached, _) in encoding.unsupported.iter().filter(|_| self.cases.is_empty()) {
             if solving.solve(&[reached]) == Some(true) {
                 let valuation = solving.blaster.valuation(&solving.terms, &solving.sat.model());
@@ -373,7 +395,7 @@ impl Round<'_> {
                 }
             }
         }
-        Ok(Some(solving.solve(&[encoding.cut]) != Some(false)))
+        Ok(())
     }
 }
 
