@@ -2,7 +2,7 @@
 //!
 //! `BUGASSIST_SEEDS=FIRST..END` runs other seeds, or more of them.
 
-mod generator;
+pub mod generator;
 mod jumps;
 mod resume;
 

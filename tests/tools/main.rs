@@ -2,6 +2,7 @@
 
 mod batch;
 mod builds;
+mod cbmc_printer;
 mod cbmc_route;
 mod cbmc_trace;
 mod config;
