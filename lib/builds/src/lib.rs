@@ -26,6 +26,8 @@ use bugassist_c::Compilation;
 use regex_lite::Regex;
 
 pub use find::{Build, build_folders};
+#[cfg(feature = "fuzzing")]
+pub use make::inventory_of_output;
 
 /// Says whether the time is up.
 pub type Stop = Arc<dyn Fn() -> bool + Send + Sync>;

@@ -224,6 +224,15 @@ impl DryRun<'_> {
     }
 }
 
+/// As if a dry run in `folder` had printed `output`. Nothing is started, or read outside `folder`.
+#[cfg(feature = "fuzzing")]
+pub fn inventory_of_output(output: &[u8], folder: &Path, stop: &crate::Stop) -> Inventory {
+    let mut session = Session::new(Disk { confine: Some(folder.to_owned()) }, stop);
+    follow(&mut session, &split(&text::from_bytes(output), folder), &BTreeMap::new());
+    let notes = Vec::from_iter(session.runs.is_empty().then(|| session.guess_runs()).flatten());
+    session.into_plan(String::new(), vec![folder.to_owned()], notes)
+}
+
 /// Splits make's output into lines of recipes, by its own messages about folders and targets.
 fn split(output: &str, folder: &Path) -> Vec<Line> {
     let quoted = |line: &str, after: &str| {
