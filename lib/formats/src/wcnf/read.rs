@@ -252,6 +252,11 @@ impl<'a> Parser<'a> {
                              only append to an instance, or remove this line";
                 return Err(self.error(*offset, cause));
             }
+        } else if self.header.is_none()
+            && self.clause_count() == 0
+            && !self.text.ends_with(['\n', '\r'])
+        {
+            return Err(self.error(0, "the input ends inside a comment, before any clause"));
         }
         Ok(())
     }
