@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use bugassist_formats::report::{Evidence, Failure, Place, Repair, Report, Suspect};
-use bugassist_report::{failure_input, failure_title, suspect_facts, suspect_title};
+use bugassist_report::{failure_input, failure_title, repair_title, suspect_facts, suspect_title};
 use lsp_types::{
     CodeAction, CodeActionKind, Diagnostic, DiagnosticRelatedInformation as Link,
     DiagnosticSeverity as Severity, DocumentChanges, Hover, HoverContents, Location, MarkupContent,
@@ -64,7 +64,10 @@ impl View<'_> {
         });
         let related =
             suspect.related.iter().filter_map(|it| self.link(self.locate(&it.place), &it.message));
-        partners.chain(related).collect()
+        let chain = (1..).zip(&suspect.chain).filter_map(|(step, it)| {
+            self.link(self.locate(&it.place), &format!("step {step}: {}", it.message))
+        });
+        partners.chain(related).chain(chain).collect()
     }
 
     /// With their ranks.
@@ -171,7 +174,10 @@ impl View<'_> {
     fn explain(&self, rank: usize, report: &Report, suspect: &Suspect) -> String {
         let mut lines = vec![format!("#{rank}: {}", suspect_title(suspect))];
         lines.extend(suspect.witness.iter().map(|remark| remark.message.clone()));
-        lines.extend(suspect.repair.iter().map(|repair| format!("fix: {}", repair.description)));
+        lines.extend(suspect.confidence.map(|it| format!("{it} likely")));
+        lines.extend(
+            suspect.repair.iter().map(|it| format!("{}: {}", repair_title(it), it.description)),
+        );
         lines.extend(
             suspect_facts(report, suspect).iter().map(|(label, it)| format!("{label}: {it}")),
         );
@@ -189,9 +195,13 @@ impl View<'_> {
             let mut places = repair.edits.iter().map(|edit| &edit.place).chain([&suspect.place]);
             places.find(|place| self.touches(place, file, range))?;
             Some(CodeAction {
-                title: format!("BugAssist: {}", repair.description),
+                title: format!(
+                    "BugAssist: {}{}",
+                    repair.description,
+                    if repair.is_guess() { " (a guess)" } else { "" }
+                ),
                 kind: Some(CodeActionKind::QUICKFIX),
-                is_preferred: Some(rank == 1),
+                is_preferred: Some(rank == 1 && !repair.is_guess()),
                 diagnostics: Some(vec![self.suspect(rank, report, suspect)?.1]),
                 edit: Some(self.edit(repair, with_versions)?),
                 ..CodeAction::default()
