@@ -7,7 +7,6 @@ use std::process::ExitCode;
 use bugassist_cli::{Failure, input_name, open_input};
 use bugassist_formats::answer::{self, Answer, End};
 use bugassist_formats::map::LineMap;
-use bugassist_formats::report::Status;
 use bugassist_formats::wcnf::hard_clause_line;
 use bugassist_logic::Lit;
 
@@ -82,11 +81,7 @@ pub fn run(arguments: Arguments) -> Result<ExitCode, Failure> {
         return Ok(ExitCode::SUCCESS);
     }
     let subject = restored.unwrap_or_else(|| bugassist_diagnose::map::restore(&map))?;
-    let mut report = decode::report(&subject, &map, &answer, arguments.output.needs_steps())?;
-    // The map holds no passing test, so only its counts tell of those that were left unchecked.
-    if report.status == Status::NoFailure && !map.complete && map.tests.passed > 0 {
-        report.status = Status::Unchecked;
-    }
+    let report = decode::report(&subject, &map, &answer, arguments.output.needs_steps())?;
     let code = arguments.output.write(&subject, &report)?;
     match &answer.end {
         End::Failed(reason) => Err(Failure::Limit(format!("ba-solve failed: {reason}"))),

@@ -53,6 +53,9 @@ pub fn print(subject: &Subject, repairs: &[Candidate], format: Format) -> io::Re
 }
 
 pub fn explain_failure(subject: &Subject, findings: &Mended) {
+    if subject.is_only_slow() {
+        return say(TOOL, "no repair was looked for: the program may only be slow");
+    }
     let cause = if subject.budget.is_over() {
         format!(": {}", subject.budget.reason())
     } else {

@@ -70,8 +70,12 @@ static void number(const char *name, long size, double value) {
         let path = checkout(&format!("lib/c/library/include/{header}.h"));
         let (ours, theirs) =
             (std::fs::read_to_string(path).unwrap(), system_macros(&scratch, header, ""));
+        let with_gnu = system_macros(&scratch, header, "-D_GNU_SOURCE");
         for name in macros(&ours).into_keys().filter(|name| !name.starts_with(['_', 'p'])) {
-            if !NO_NUMBERS.contains(&name) {
+            let is_gnu = [&theirs, &with_gnu].map(|it| it.contains(&format!("#define {name} ")))
+                == [false, true]
+                && ours.contains("__USE_GNU");
+            if !NO_NUMBERS.contains(&name) && !is_gnu {
                 assert!(theirs.contains(&format!("#define {name} ")), "{name} in {header}.h");
                 shown.insert(format!("SHOW({name})\n"));
             }

@@ -24,6 +24,8 @@ impl Case {
                 test_code: Vec::new(),
                 cases: Vec::new(),
                 notes: vec![],
+                advice: None,
+                faults: vec![],
             },
             sources: sources
                 .map(|&(file, text)| SourceText { file: file.into(), text: text.into() })
@@ -69,6 +71,9 @@ pub fn suspect(place: Place, function: &str) -> Suspect {
         together_with: vec![],
         related: vec![],
         repair: None,
+        chain: vec![],
+        confidence: None,
+        found_by: vec![],
     }
 }
 
@@ -140,6 +145,7 @@ pub fn grades() -> Case {
                 description: "replace `>` with `>=`".into(),
                 diff: GRADES_DIFF.into(),
                 edits: vec![Edit { place: operator, replacement: ">=".into() }],
+                ..Repair::default()
             }),
             ..suspect(case.find("return score > PASS_MARK;"), "passes")
         },
@@ -215,7 +221,9 @@ pub fn active_text() -> Case {
     let source = format!("int main() {{\r\n\t/* {ACTIVE} */ x = 1;\r}}");
     let mut case = Case::new(Status::Localized, &[(&file, &source)]);
     let (place, remark, text) = (case.find("x = 1"), case.remark("1;", ACTIVE), ACTIVE.to_owned());
-    let repair = |edits| Some(Repair { description: text.clone(), diff: text.clone(), edits });
+    let repair = |edits| {
+        Some(Repair { description: text.clone(), diff: text.clone(), edits, ..Repair::default() })
+    };
     let first = Suspect {
         reason: text.clone(),
         witness: vec![remark.clone()],

@@ -134,7 +134,12 @@ fn a_long_line_is_cut_around_its_label() {
     case.report.suspects = vec![
         Suspect {
             witness: vec![case.remark("777", "was 777; 778 passes")],
-            repair: Some(Repair { description: "replace `777` with `778`".into(), diff, edits }),
+            repair: Some(Repair {
+                description: "replace `777` with `778`".into(),
+                diff,
+                edits,
+                ..Repair::default()
+            }),
             ..suspect(whole.clone(), "f")
         },
         suspect(whole, "f"),
@@ -173,6 +178,7 @@ fn any_place_in_any_text_keeps_its_label() {
                 description: "edit".into(),
                 diff: "".into(),
                 edits: edits.collect(),
+                ..Repair::default()
             }),
             witness: vec![Remark { place: place(), message: "WITNESS".into() }],
             related: vec![Remark { place: place(), message: "RELATED".into() }],

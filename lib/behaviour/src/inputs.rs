@@ -37,8 +37,8 @@ impl Input {
         if let Some((_, description)) = &self.tweak {
             return description.clone();
         }
-        if !case.inputs.is_empty() {
-            let flags = show_inputs(&subject.executable, case).into_iter();
+        let flags = show_inputs(&subject.executable, case).into_iter();
+        if flags.len() > 0 {
             return flags
                 .map(|it| format!("--input {}={}", it.name, it.value))
                 .collect::<Vec<_>>()
@@ -123,6 +123,9 @@ fn of_tests(subject: &Subject, mut work: u64, random: &mut Rng) -> Vec<Input> {
         }
         for value in case.inputs.values_mut().flatten().filter(|value| **value < 1 << 30) {
             *value = value.saturating_add_signed(random.i64(-3..=3) * random.i64(0..=2));
+        }
+        if case.fill() != own.fill() {
+            case = case.with_fill(own.fill());
         }
         let steps = parent.outcome.steps.min(parent.step_limit) + RUN;
         if steps <= work && seen.insert(key(&case)) {

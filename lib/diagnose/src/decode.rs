@@ -10,7 +10,7 @@ use crate::{counted, report};
 use bugassist_cli::Failure;
 use bugassist_formats::answer::{Answer, End};
 use bugassist_formats::map::LineMap;
-use bugassist_formats::report::{Engine, Evidence, Place, Report, Suspect};
+use bugassist_formats::report::{Engine, Evidence, Place, Report, Status, Suspect};
 use bugassist_ir::component::Role;
 use bugassist_logic::{Lit, Model};
 use bugassist_project::{Subject, Test};
@@ -82,6 +82,10 @@ pub fn report(
     let mut report = report::without_diagnoses(subject, &failing, with_steps);
     (report.tests, report.notes, report.complete) = (map.tests, map.notes.clone(), map.complete);
     if failing.is_empty() {
+        // A map from before that field tells of unrun tests only by its counts.
+        if map.unchecked || (!map.complete && map.tests.passed > 0) {
+            report.status = Status::Unchecked;
+        }
         return Ok(report);
     }
     let unfinished = match &answer.end {

@@ -200,6 +200,7 @@ pub fn store(
         version: map::VERSION,
         selectors: selectors.iter().map(selector).collect(),
         complete: subject.is_settled,
+        unchecked: subject.has_unchecked_tests(),
         notes: subject.notes.clone(),
         tests: subject.counts(),
         program: stored_program(subject)?,

@@ -61,6 +61,9 @@ pub(crate) fn mend<'a>(
     mut plan: Plan,
     past: Option<&History>,
 ) -> Mended {
+    if subject.is_only_slow() {
+        return Mended::default();
+    }
     if past.is_some() {
         plan.work += tuning::PRECEDENTS;
         plan.afterwards += tuning::PRECEDENTS / 4;

@@ -21,6 +21,9 @@ pub struct LineMap {
     pub selectors: Vec<Selector>,
     /// False if a bound or a reduction may have kept a diagnosis out of the instance.
     pub complete: bool,
+    /// Some test could not be checked, so that no failure is not yet a pass.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unchecked: bool,
     #[serde(default)]
     pub notes: Vec<String>,
     pub tests: TestCounts,
