@@ -1,5 +1,6 @@
 """Whether a patch is right, and not only passes the tests that the tools were given."""
 
+import json
 import re
 import subprocess
 from pathlib import Path
@@ -9,7 +10,8 @@ HELD_OUT_FLAGS = [
     "--compare",
     "tokens",
     "--run-only",
-    "--fail-on-fault",
+    "--format",
+    "json",
     "--max-steps",
     "300000000",
 ]
@@ -38,7 +40,18 @@ def tokens(text: str) -> list[str]:
     return re.findall(r"\w+|[^\s(){}]", code)
 
 
+def held_out_failures(tool: Path, source: Path, tests: Path, seconds: int) -> int | None:
+    """How many of `tests` fail. None unless all were run."""
+    command = [str(tool), str(source), "--tests", str(tests), "--jobs", "1"]
+    ended = subprocess.run(
+        [*command, "--timeout", str(seconds), *HELD_OUT_FLAGS], capture_output=True, check=False
+    )
+    if ended.returncode != 0:
+        return None
+    report = json.loads(ended.stdout)
+    is_cut = any("time budget" in note for note in report.get("notes", []))
+    return None if is_cut else int(report["tests"]["failed"])
+
+
 def passes_held_out(tool: Path, source: Path, tests: Path) -> bool:
-    command = [str(tool), str(source), "--tests", str(tests), "--jobs", "1", "--timeout", "10"]
-    ended = subprocess.run([*command, *HELD_OUT_FLAGS], capture_output=True, check=False)
-    return ended.returncode == 0
+    return held_out_failures(tool, source, tests, 10) == 0

@@ -17,6 +17,7 @@ from modes import (
     csmith,
     editor,
     growth,
+    long,
     joined,
     pipeline,
     projects,
@@ -47,6 +48,7 @@ ON_CORPUS: dict[str, tuple[Mode, str]] = {
 }
 STANDALONE: dict[str, tuple[Mode, str]] = {
     "csmith": (csmith.run, "random programs against the system's compiler"),
+    "long": (long.run, "the time to diagnose an early fault in a run of 10^8 steps"),
     "growth": (growth.run, "cost against the length of a run and the size of a suite"),
     "size": (size.run, "cost against the size of the program"),
     "speed": (speed.run, "a checked run against the compiled program"),

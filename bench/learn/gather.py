@@ -90,18 +90,23 @@ class Gatherer:
         """`folder` has buggy.c, fixed.c, tests/ and heldout/, and its name starts with its contest."""
         source, held_out = folder / "buggy.c", folder / "heldout"
 
-        def judge(patch: Json, scratch: Path) -> bool:
-            result = scratch / "patched.c"
-            return judging.apply(
-                source, patch["repair"]["diff"], result
-            ) and judging.passes_held_out(self.tool, result, held_out)
-
         def gather() -> Json:
             lines = changed_lines(source, folder / "fixed.c")
-            if not lines or not judging.passes_held_out(self.tool, folder / "fixed.c", held_out):
+            if not lines:
                 return {}
+            # Some held-out inputs are cut short, or have other right answers. The fix fails those too.
+            excused = judging.held_out_failures(self.tool, folder / "fixed.c", held_out, 1)
+            wrong = judging.held_out_failures(self.tool, source, held_out, 2)
+            can_tell = excused is not None and (wrong is None or wrong > excused)
+
+            def judge(patch: Json, scratch: Path) -> bool | None:
+                result = scratch / "patched.c"
+                if not can_tell or not judging.apply(source, patch["repair"]["diff"], result):
+                    return None
+                return judging.held_out_failures(self.tool, result, held_out, 2) == excused
+
             case = Case(folder.name, source, folder / "tests", source.name, lines, "", None, None)
-            flags = ["--compare", "tokens", "--timeout", "4"]
+            flags = ["--compare", "tokens", "--timeout", "3"]
             return self.record(case, "contests", folder.name.split("-")[0], judge, flags)
 
         self.once(folder.name, gather)

@@ -12,7 +12,7 @@ from learn.fit import Data, Floats, Model, Recipe, fit
 
 FOLDS = 6
 # Real projects are few, and matter most.
-WEIGHTS = {"projects": 4.0, "planted": 1.0, "contests": 0.5}
+WEIGHTS = {"projects": 2.0, "planted": 2.0}
 
 PATCHES = Recipe(
     ridge=5,
@@ -34,37 +34,18 @@ PATCHES = Recipe(
     ),
 )
 LINES = Recipe(
-    ridge=30,
-    trees=120,
+    ridge=60,
+    trees=40,
     leaves=6,
     least_in_leaf=5,
     rising=frozenset(
-        {
-            "repair",
-            "repair_chance",
-            "repair_share",
-            "cause",
-            "edit",
-            "edit_gap",
-            "cured",
-            "uninitialised",
-            "coverage",
-            "coverage_gap",
-        }
-        | {
-            "oddity",
-            "values_gap",
-            "failing_share",
-            "sliced",
-            "dependence",
-            "crash",
-            "naming",
-            "naming_gap",
-        }
+        """repair repair_chance repair_share repair_odds repair_beside cause edit edit_gap cured
+        cured_wholly uninitialised coverage coverage_gap oddity values_gap failing_share sliced
+        dependence crash naming naming_gap""".split()
     ),
-    falling=frozenset({"passing_ways", "repair_surprise"}),
+    falling=frozenset({"passing_ways", "repair_surprise", "repair_extra_surprise"}),
 )
-EDIT_FEATURES = ("repair", "edit", "cause", "best_chance", "tried_edits")
+EDIT_FEATURES = ("repair", "edit", "cause")
 
 
 @dataclass
@@ -121,7 +102,6 @@ def restack(fault: Fault) -> None:
     """Puts the held-out chances of its patches into its lines' features, as the tools would."""
     column = {name: at for at, name in enumerate(fault.features("lines"))}
     patches, best = fault.candidates("patches"), max(fault.patch_chances, default=0.0)
-    fault.lines[:, column["best_chance"]] = best
     for row, place in zip(fault.lines, fault.candidates("lines")):
         if not row[column["repair"]]:
             continue
@@ -135,31 +115,26 @@ def restack(fault: Fault) -> None:
         ]
         if here:
             at = max(here, key=lambda each: fault.patch_chances[each])
-            row[column["repair_chance"]], row[column["repair_share"]] = (
-                fault.patch_chances[at],
-                fault.patch_chances[at] / best,
-            )
+            chance = fault.patch_chances[at]
+            row[column["repair_chance"]], row[column["repair_share"]] = chance, chance / best
+            row[column["repair_odds"]] = np.log1p(30 * chance / (1.02 - chance))
             row[column["repair_surprise"]] = fault.patches[at][
                 fault.features("patches").index("surprise")
             ]
             row[column["repair_places"]] = len(patches[at]["places"])
 
 
-def fit_lines(faults: list[Fault], features: list[str]) -> Model:
-    """The model also orders the search, before any edit is tried. So it sees each fault that way too."""
-    before_edits = np.array([not name.startswith(EDIT_FEATURES) for name in features])
+def fit_lines(faults: list[Fault], features: list[str], has_edits: bool = True) -> Model:
+    """Without edits, the model orders the search before any has been tried."""
+    shown = np.array([has_edits or not name.startswith(EDIT_FEATURES) for name in features])
     lists = []
     for fault in faults:
-        right = [place["fault_at"] > 0 for place in fault.candidates("lines")]
-        weight = WEIGHTS.get(fault.corpus, 1.0)
-        for rows, share in ((fault.lines, 1.0), (fault.lines * before_edits, 0.4)):
-            lists.append(
-                (
-                    rows,
-                    np.array([*right, not any(right)], float),
-                    np.full(len(rows), weight * share),
-                )
-            )
+        right = np.array([place["fault_at"] > 0 for place in fault.candidates("lines")] + [False])
+        # Only an edit brings in a place that is no statement.
+        kept = has_edits | (fault.lines[:, features.index("other")] == 0)
+        right[-1], kept[-1] = not right[kept].any(), True
+        weights = np.full(kept.sum(), WEIGHTS.get(fault.corpus, 1.0))
+        lists.append((fault.lines[kept] * shown, right[kept].astype(float), weights))
     rows, answers, weights = (np.concatenate(column) for column in zip(*lists))
     starts = np.cumsum([0, *(len(each[0]) for each in lists[:-1])])
     return fit(Data(rows, answers, starts, weights), features, LINES)
@@ -184,5 +159,6 @@ def train(faults: list[Fault]) -> dict[str, Any]:
             fault.line_chances = (odds / odds.sum())[:-1]
     return {
         "lines": fit_lines(faults, names["lines"]).to_json(names["lines"]),
+        "unedited": fit_lines(faults, names["lines"], False).to_json(names["lines"]),
         "patches": fit_patches(faults, names["patches"]).to_json(names["patches"]),
     }

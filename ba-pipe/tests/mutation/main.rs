@@ -4,8 +4,9 @@
 mod mutants;
 
 use ba_solve::{Next, Session, Solver};
-use bugassist_diagnose::formula::{Formula, Relaxed};
+use bugassist_diagnose::formula::Formula;
 use bugassist_diagnose::query::{Goal, failing_tests, replays};
+use bugassist_diagnose::scope::Relaxed;
 use bugassist_diagnose::units::{Unit, components_of, whole_units};
 use bugassist_logic::Terms;
 use bugassist_subject::Reduction;
@@ -57,7 +58,7 @@ fn every_model_replays() {
                 subject,
                 test,
                 &bounds,
-                &mut Relaxed::selected(subject, &units, &is_relaxed),
+                &Relaxed::selected(subject, &units, &is_relaxed),
             ) else {
                 continue;
             };

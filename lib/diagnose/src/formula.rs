@@ -1,82 +1,16 @@
 //! The trace formula: tests run symbolically with some units relaxed, turned into clauses.
 
-use std::ops::Range;
-
-use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_logic::{Blaster, Clauses, Lit, Sat, TermId, Terms};
 use bugassist_maxsat::{Next, Session, Solver};
 use bugassist_project::{Reduction, Subject, Test};
-use bugassist_sym::{Bounds, Encoding, Query, Relaxation};
+use bugassist_sym::{Bounds, Encoding, Query, Trace};
+use bugassist_vm::witness::Witness;
 
-use crate::units::{Unit, When};
+use crate::scope::Relaxed;
 
 /// The formula would pass its limit on work or on clauses, or the time is up.
 #[derive(Clone, Copy, Debug)]
 pub struct TooLarge;
-
-/// For each component, the units that it is in and the terms that relax them.
-pub struct Relaxed {
-    by_component: Vec<Vec<(When, TermId)>>,
-    /// Other visits stay as written.
-    visits: Range<u32>,
-    /// So do other sites, unless this is empty.
-    sites: Vec<SiteId>,
-}
-
-impl Relaxed {
-    fn new<'a>(subject: &Subject, units: impl Iterator<Item = (&'a Unit, TermId)>) -> Relaxed {
-        let mut by_component = vec![Vec::new(); subject.executable.components.len()];
-        for (unit, is_relaxed) in units {
-            unit.components
-                .iter()
-                .for_each(|id| by_component[id.0 as usize].push((unit.when, is_relaxed)));
-        }
-        Relaxed { by_component, visits: 0..u32::MAX, sites: Vec::new() }
-    }
-
-    /// Relaxes `units` outright.
-    pub fn free(subject: &Subject, units: &[&Unit]) -> Relaxed {
-        Relaxed::new(subject, units.iter().map(|&unit| (unit, Terms::TRUE)))
-    }
-
-    /// Relaxes each unit when its term holds.
-    pub fn selected(subject: &Subject, units: &[&Unit], is_relaxed: &[TermId]) -> Relaxed {
-        Relaxed::new(subject, units.iter().copied().zip(is_relaxed.iter().copied()))
-    }
-
-    pub fn only_sites(self, sites: Vec<SiteId>) -> Relaxed {
-        Relaxed { sites, ..self }
-    }
-
-    /// Visits count from 1.
-    pub fn only_at(self, visits: Range<u32>) -> Relaxed {
-        Relaxed { visits, ..self }
-    }
-}
-
-impl Relaxation for Relaxed {
-    fn frees(&self, site: SiteId) -> bool {
-        self.sites.is_empty() || self.sites.contains(&site)
-    }
-
-    fn covers(&self, component: ComponentId) -> bool {
-        !self.by_component[component.0 as usize].is_empty()
-    }
-
-    fn relaxed(
-        &mut self,
-        _: &mut Terms,
-        component: ComponentId,
-        iteration: Option<u32>,
-        visit: u32,
-    ) -> TermId {
-        let unit = self.by_component[component.0 as usize]
-            .iter()
-            .find(|(when, _)| when.includes(iteration));
-        unit.filter(|_| self.visits.contains(&visit))
-            .map_or(Terms::FALSE, |&(_, is_relaxed)| is_relaxed)
-    }
-}
 
 pub struct Formula {
     pub terms: Terms,
@@ -105,21 +39,48 @@ impl Formula {
         (is_relaxed, selectors)
     }
 
-    /// Builds terms only.
+    /// Builds terms only, for all paths.
     pub fn execute(
         &mut self,
         subject: &Subject,
         test: &Test,
         bounds: &Bounds,
-        scope: &mut Relaxed,
+        scope: &Relaxed,
     ) -> Result<Encoding, TooLarge> {
-        let stop = || subject.budget.is_over();
+        self.run(subject, test, bounds, scope, None)
+    }
+
+    /// Builds terms only, for the one path that `seed` takes through the code that may be blamed.
+    pub fn trace(
+        &mut self,
+        subject: &Subject,
+        test: &Test,
+        bounds: &Bounds,
+        scope: &Relaxed,
+        seed: &Witness,
+    ) -> Result<Encoding, TooLarge> {
+        let pins = |span| !subject.is_trusted(subject.blamed(span));
+        self.run(subject, test, bounds, scope, Some(Trace { seed, pins: &pins }))
+    }
+
+    fn run(
+        &mut self,
+        subject: &Subject,
+        test: &Test,
+        bounds: &Bounds,
+        scope: &Relaxed,
+        trace: Option<Trace>,
+    ) -> Result<Encoding, TooLarge> {
+        let (stop, window) = (|| subject.budget.is_over(), scope.window());
         let query = Query {
             executable: &subject.executable,
             case: &test.case,
             bounds,
             chooses_inputs: false,
-            folds_constants: self.folds_constants,
+            // An equation would hide a value from the seed run.
+            folds_constants: self.folds_constants || trace.is_some(),
+            window: window.as_ref(),
+            trace,
             stop: &stop,
         };
         bugassist_sym::execute(&mut self.terms, &query, scope).map_err(|_| TooLarge)

@@ -15,6 +15,7 @@ mod probe;
 pub mod query;
 pub mod reach;
 pub mod report;
+pub mod scope;
 pub mod slice;
 pub mod spectrum;
 pub mod stats;

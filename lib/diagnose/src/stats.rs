@@ -6,8 +6,9 @@ use std::time::Instant;
 use bugassist_logic::Terms;
 use bugassist_project::{Reduction, Subject, Test};
 
-use crate::formula::{Formula, Relaxed, TooLarge};
+use crate::formula::{Formula, TooLarge};
 use crate::query::Goal;
+use crate::scope::Relaxed;
 use crate::units::Unit;
 
 const MAX_CLAUSES: usize = 4_000_000;
@@ -23,16 +24,12 @@ fn measure(
     [folds_constants, slices]: [bool; 2],
 ) -> Result<Size, TooLarge> {
     let mut formula = Formula { folds_constants, slices, ..Formula::new(subject, MAX_CLAUSES) };
-    let mut scope = match units {
+    let scope = match units {
         [_] => Relaxed::free(subject, units),
         _ => Relaxed::selected(subject, units, &formula.selectors(units.len()).0),
     };
-    let encoding = formula.execute(
-        subject,
-        test,
-        &Goal::new(subject, test).bounds(0, MAX_WORK),
-        &mut scope,
-    )?;
+    let encoding =
+        formula.execute(subject, test, &Goal::new(subject, test).bounds(0, MAX_WORK), &scope)?;
     formula.require_no_violation(&encoding, Terms::TRUE)?;
     let roots = [&encoding.violations[..], &encoding.equations, &[encoding.passes]].concat();
     let assignments = if slices {

@@ -2,7 +2,7 @@
 
 use bugassist_c::source::Span;
 use bugassist_c::tree::{
-    Body, Expr, ExprKind, FunctionId, GlobalKind, Statement, StatementKind, UnaryOp,
+    Body, Expr, ExprKind, FunctionId, GlobalKind, LocalId, Statement, StatementKind, UnaryOp,
 };
 use bugassist_c::types::{IntKind, Type};
 use bugassist_c::typing::strip_implicit;
@@ -99,7 +99,16 @@ pub struct Scope<'a> {
 impl<'a> Scope<'a> {
     pub fn new(stock: &'a Stock<'a>, place: &'a Place<'a>) -> Scope<'a> {
         let (program, writer) = (place.program(), place.writer());
-        let locals = place.locals.iter().rev().map(|&id| {
+        // Many a `main` has parameters only by habit. As operands they would stand for 1.
+        let is_main = program.function(place.function).name == "main";
+        let is_idle = |id: &&LocalId| {
+            let local = &place.body.locals[id.0 as usize];
+            let body = place.body.block.span;
+            is_main
+                && !body.contains(local.written.declarator)
+                && !place.text(body).contains(&local.name)
+        };
+        let locals = place.locals.iter().rev().filter(|id| !is_idle(id)).map(|&id| {
             let local = &place.body.locals[id.0 as usize];
             writer.primary(&local.name, ExprKind::Local(id), local.ty.clone())
         });

@@ -4,7 +4,7 @@
 //! only a candidate, so after the first the search goes on for a while, to fill a pool.
 
 use std::cmp::Reverse;
-use std::collections::BinaryHeap;
+use std::collections::{BTreeMap, BinaryHeap};
 
 use bugassist_ir::component::ComponentId;
 use bugassist_patterns::History;
@@ -154,6 +154,24 @@ fn doubt(version: &Version, tried: &Tried, order: usize) -> i32 {
     base + 4 * order as i32
 }
 
+/// A named cause first, and then the cheapest, except that each further edit of one kind waits a little.
+/// The same guard often passes at a dozen statements, and would leave no room for anything else.
+fn varied(mut passing: Vec<Edit>) -> Vec<Edit> {
+    const REPEAT: u32 = 4;
+    passing.sort_by_key(|edit| edit.cost);
+    let mut counts = BTreeMap::<Kind, u32>::new();
+    let mut ordered: Vec<_> = passing
+        .into_iter()
+        .map(|edit| {
+            let count = counts.entry(edit.kind()).or_default();
+            *count += 1;
+            ((edit.origin.cause.is_none(), edit.cost + REPEAT * *count), edit)
+        })
+        .collect();
+    ordered.sort_by_key(|&(order, _)| order);
+    ordered.into_iter().map(|(_, edit)| edit).collect()
+}
+
 impl<'s> Search<'s> {
     fn enqueue(&mut self, index: usize, stage: Stage) {
         self.queue.push(Reverse((self.versions[index].doubt + rank(stage), index, stage)));
@@ -261,7 +279,7 @@ impl<'s> Search<'s> {
                     *self.found.tried.entry(kind).or_default() += count;
                 }
             }
-            passing.sort_by_key(|edit| (edit.origin.cause.is_none(), edit.cost));
+            let passing = varied(passing);
             if self.verify(version, passing) || self.meter.is_spent() {
                 break;
             }
@@ -307,7 +325,7 @@ impl<'s> Search<'s> {
         let original = &self.subject.executable.program.sources;
         let (known, mut is_settled) = (self.found.repairs.len(), true);
         // The later stages get a part of the pool, and verifying gets no more work than they do.
-        let room = (self.plan.repairs - known).min(self.plan.repairs.div_ceil(2));
+        let room = (self.plan.repairs - known).min(self.plan.repairs.div_ceil(3));
         let affordable = self.plan.afterwards / price::compiling(&self.subject.executable);
         for edit in passing {
             if self.found.repairs.len() - known >= room.min(affordable.max(2) as usize) {

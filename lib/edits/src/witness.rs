@@ -71,6 +71,10 @@ impl Watch for Recorder<'_> {
         self.replay.is_relaxed(component)
     }
 
+    fn is_done(&self) -> bool {
+        self.found.choices.len() > Witness::MAX_CHOICES
+    }
+
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
         let Some((execution, chosen)) = self.replay.next(site) else { return value };
         if chosen != Some(value) {

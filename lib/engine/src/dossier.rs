@@ -158,6 +158,8 @@ impl<'a> Dossiers<'a> {
             let Some(patch) = *patch else { continue };
             let repairs = &mut dossier.signals.repairs;
             repairs.count += 1;
+            repairs.is_in_place |=
+                !matches!(finding.kind, Kind::MissingGuard | Kind::MissingStatement);
             if dossier.patch.is_none() {
                 let (repaired, is_first) =
                     (&patch.repaired, findings[0].1.is_some_and(|it| std::ptr::eq(it, patch)));

@@ -110,6 +110,9 @@ pub(crate) fn share<'a>(
         let nearby =
             (best(|it| it.edit), best(|it| it.cured), best(|it| it.coverage), best(|it| it.values));
         let cures: Vec<f64> = all.iter().map(|(_, own)| own.cured).collect();
+        let patched = all.iter().enumerate().filter(|(_, (_, own))| own.repairs.count > 0);
+        let patched: Vec<(usize, f64)> =
+            patched.map(|(at, (_, own))| (at, own.repairs.chance)).collect();
         let count = cures.iter().filter(|&&cured| cured > 0.0).count() as u32;
         for (index, (_, own)) in all.into_iter().enumerate() {
             (own.edit_nearby, own.cured_nearby, own.coverage_nearby, own.values_nearby) = nearby;
@@ -117,6 +120,8 @@ pub(crate) fn share<'a>(
             let beside =
                 [index.wrapping_sub(1), index + 1].map(|at| cures.get(at).copied().unwrap_or(0.0));
             own.cured_beside = beside[0].max(beside[1]);
+            let near = |&(at, chance): &(usize, f64)| chance / (1 + at.abs_diff(index)) as f64;
+            own.repair_beside = patched.iter().map(near).fold(0.0, f64::max);
         }
     }
 }

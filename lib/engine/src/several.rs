@@ -4,9 +4,10 @@
 //! refutes it is added.
 
 use bugassist_cli::Failure;
-use bugassist_diagnose::formula::{Formula, Relaxed, Runs, TooLarge};
+use bugassist_diagnose::formula::{Formula, Runs, TooLarge};
 use bugassist_diagnose::query::{Goal, replays};
 use bugassist_diagnose::report::{BOUND_NOTE, CHOICES_NOTE};
+use bugassist_diagnose::scope::Relaxed;
 use bugassist_diagnose::units::{self, Unit, components_of};
 use bugassist_formats::report::Engine;
 use bugassist_ir::component::Role;
@@ -89,7 +90,7 @@ impl<'a, 'b> Combiner<'a, 'b> {
             subject,
             goal.test,
             &bounds,
-            &mut Relaxed::selected(subject, &self.units, &self.is_relaxed),
+            &Relaxed::selected(subject, &self.units, &self.is_relaxed),
         )?;
         let passes = self.formula.require_no_violation(&encoding, Terms::TRUE)?;
         self.endings.push((passes, self.formula.literal(encoding.cut)?));

@@ -111,10 +111,24 @@ impl<'a, 'b> Singles<'a, 'b> {
         if !subject.uses(Reduction::Probing) {
             return;
         }
-        for Probing { allowance, runs, window } in tuning::PROBING {
-            let is_uncured =
-                |standing: &Standing| (0..goals.len()).any(|goal| !standing.has_cured(goal));
-            self.each("probing", allowance, is_uncured, |standing, _| {
+        let mut rounds = Vec::from(tuning::PROBING.map(|round| (round, u64::MAX)));
+        let (length, window) = (goals[0].length(), rounds[rounds.len() - 1].0.window);
+        if length > window
+            && self.standings.len() <= tuning::FEW_PLACES
+            && !goals[0].test.is_runaway()
+        {
+            let (runs, in_all) = tuning::EARLY_RUNS;
+            rounds.push((
+                Probing { allowance: in_all * length, runs, window: length },
+                length - window,
+            ));
+        }
+        for (Probing { allowance, runs, window }, latest) in rounds {
+            let is_wanted = |standing: &Standing| {
+                (0..goals.len()).any(|goal| !standing.has_cured(goal))
+                    && goals[0].reach().last(standing.units[0]) <= latest
+            };
+            self.each("probing", allowance, is_wanted, |standing, _| {
                 for (index, goal) in goals.iter().enumerate() {
                     if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
                         let work = runs * (goal.length().min(window) + price::RUN);
@@ -158,11 +172,18 @@ impl<'a, 'b> Singles<'a, 'b> {
 
     /// Asks the solver about the first few goals, goes through all the others, and then gives what
     /// is still open one harder try.
-    pub fn prove(&mut self, proof: Proof) {
+    pub fn prove(&mut self, mut proof: Proof) {
         let (subject, goals, first) = (self.subject, self.goals, self.screening_goals());
+        if goals[0].length() > tuning::LONG_RUN {
+            (proof.leading, proof.retrying) = (0, 0);
+        }
         let (least, most) = (proof.question, tuning::QUESTION);
         let is_open = |standing: &Standing| standing.is_open();
-        self.each("ruling lines out", proof.screening, is_open, |standing, count| {
+        self.each("settling the likeliest lines", proof.leading, is_open, |standing, _| {
+            standing.pursue(subject, first, tuning::LEADING_QUESTION, u64::MAX, 1);
+        });
+        let is_unasked = |it: &Standing| it.is_open() && it.stuck() == 0;
+        self.each("ruling lines out", proof.screening, is_unasked, |standing, count| {
             let work = (proof.screening / 2 / count / first.len() as u64).clamp(least, most);
             standing.pursue(subject, first, work, u64::MAX, 2);
         });

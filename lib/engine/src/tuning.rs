@@ -32,14 +32,18 @@ pub const PROBING: [Probing; 2] = [
     Probing { allowance: 50 * UNIT, runs: 40, window: UNIT / 8 },
 ];
 
-/// For ranking. A patch that is more than 20 times rarer than another that passes is seldom the right one.
+/// In a small program whose run is longer than those windows, a line that runs only early gets this
+/// many runs from there on, and all lines together that many.
+pub const EARLY_RUNS: (u64, u64) = (9, 48);
+
+/// For ranking. A patch that is some hundred times rarer than another that passes is seldom the right one.
 pub const EDITS_TO_RANK: Plan = Plan {
     work: 240 * UNIT,
     places: 200,
     versions: 6,
     width: 2,
-    repairs: 10,
-    slack: 14,
+    repairs: 16,
+    slack: 22,
     afterwards: 24 * UNIT,
     only_off_by_one: false,
 };
@@ -49,7 +53,7 @@ pub const EDITS_TO_REPAIR: Plan = Plan {
     places: 2_000,
     versions: 30,
     width: 4,
-    repairs: 12,
+    repairs: 18,
     afterwards: 50 * UNIT,
     ..EDITS_TO_RANK
 };
@@ -70,6 +74,8 @@ pub const RIVAL_SHARE: f64 = 0.4;
 /// What settling the lines that probes and edits have left open may cost.
 #[derive(Clone, Copy)]
 pub struct Proof {
+    /// Asking hard about the likeliest of them, which the report is going to list.
+    pub leading: u64,
     /// Asking the solver about the first few failing tests.
     pub screening: u64,
     /// Curing all the others.
@@ -81,16 +87,34 @@ pub struct Proof {
 }
 
 /// With few tests, edits and coverage say little, and the proof is most of the answer.
-pub const FULL_PROOF: Proof =
-    Proof { screening: 800 * UNIT, replaying: 500 * UNIT, retrying: 500 * UNIT, question: UNIT };
+pub const FULL_PROOF: Proof = Proof {
+    leading: 0,
+    screening: 800 * UNIT,
+    replaying: 500 * UNIT,
+    retrying: 500 * UNIT,
+    question: UNIT,
+};
 /// With a suite, the order hardly depends on it.
-pub const SUITE_PROOF: Proof =
-    Proof { screening: 50 * UNIT, replaying: 30 * UNIT, retrying: 20 * UNIT, question: UNIT / 2 };
+pub const SUITE_PROOF: Proof = Proof {
+    leading: 100 * UNIT,
+    screening: 30 * UNIT,
+    replaying: 30 * UNIT,
+    retrying: 20 * UNIT,
+    question: UNIT / 2,
+};
 /// A repair passes a whole suite, or an editor is waiting: only what is cheap to settle is settled.
-pub const BRIEF_PROOF: Proof =
-    Proof { screening: 8 * UNIT, replaying: 8 * UNIT, retrying: 0, question: UNIT / 4 };
+pub const BRIEF_PROOF: Proof = Proof {
+    leading: 16 * UNIT,
+    screening: 8 * UNIT,
+    replaying: 8 * UNIT,
+    retrying: 0,
+    question: UNIT / 4,
+};
 /// One question to the solver. Past this it seldom ends.
 pub const QUESTION: u64 = 4 * UNIT;
+/// In a longer run, a few proposals would cost more than a hard question may.
+pub const LONG_RUN: u64 = UNIT;
+pub const LEADING_QUESTION: u64 = 2 * UNIT;
 pub const HARD_QUESTION: u64 = 30 * UNIT;
 
 /// What the formula in which all lines have selectors may cost.

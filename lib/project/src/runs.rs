@@ -67,7 +67,10 @@ impl Test {
             &mut Coverage,
         );
         let word = |flags: &[bool]| flags.iter().rfold(0, |word, &is| word << 1 | u64::from(is));
-        Test::new(executable, case, outcome, machine.covered().chunks(64).map(word).collect())
+        let mut covered: Vec<u64> = machine.covered().chunks(64).map(word).collect();
+        // An edited program may end before it comes to the start of a case.
+        covered.resize(executable.components.len().div_ceil(64), 0);
+        Test::new(executable, case, outcome, covered)
     }
 
     /// `covered` has a bit for each component.

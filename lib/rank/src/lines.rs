@@ -40,6 +40,8 @@ pub struct Repairs {
     pub chance: f64,
     pub surprise: f64,
     pub places: u32,
+    /// One of them changes the place itself, and does not only put code around it.
+    pub is_in_place: bool,
     /// That one fixes a classic mistake, and this is where the mistake is made.
     pub is_cause: bool,
 }
@@ -111,6 +113,8 @@ pub struct Signals {
     /// How many places of its function have a cure, and the better `cured` of the two beside it.
     pub cures_nearby: u32,
     pub cured_beside: f64,
+    /// The best patch in its function, whose chance counts less the more places lie between.
+    pub repair_beside: f64,
     /// How many executions its witness changes.
     pub changes: u32,
 
@@ -138,8 +142,12 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
     let (best_coverage, best_values, best_naming) =
         (most(|it| it.coverage), most(|it| it.values), most(|it| it.naming));
     let (repaired, cured) = (count(|it| it.repairs.count > 0), count(|it| it.cured > 0.0));
+    let surprises = all.iter().filter(|it| it.repairs.count > 0).map(|it| it.repairs.surprise);
+    let least_surprise = surprises.fold(f64::MAX, f64::min);
     let row = |(index, own): (usize, &Signals)| {
         let (is, has_repair) = (|sort| own.sort == sort, own.repairs.count > 0);
+        let if_repair = |value: f64| if has_repair { value } else { 0.0 };
+        let if_last = |value: f64| if index == all.len() { value } else { 0.0 };
         let oddity = own.values.max(own.coverage);
         row! {
             repair: has_repair,
@@ -148,6 +156,15 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             repair_share: own.repairs.chance / best_chance.max(1e-9),
             repair_surprise: own.repairs.surprise,
             repair_places: own.repairs.places,
+            repair_odds: (30.0 * own.repairs.chance / (1.02 - own.repairs.chance)).ln_1p(),
+            repair_extra_surprise: if_repair(own.repairs.surprise - least_surprise),
+            repair_in_place: own.repairs.is_in_place,
+            repair_tests: if_repair(ln_1p(scene.passing + scene.failing)),
+            repair_of_test_program: has_repair && scene.is_test_program,
+            repair_slight: has_repair && own.is_slight,
+            repair_uncured: if_repair(1.0 - own.cured),
+            repair_beside: own.repair_beside,
+            repair_beside_cured: own.repair_beside * own.cured,
             cause: own.repairs.is_cause,
             edit: own.edit * own.edit,
             edit_gap: own.edit - best_edit,
@@ -157,6 +174,9 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             cured_nearby: own.cured_nearby,
             cured_beside: own.cured_beside,
             cures_nearby: ln_1p(own.cures_nearby),
+            cured_branch: own.cured * f64::from(is(Sort::Branch)),
+            cured_among_few: own.cured * (5.0 - cured),
+            cured_wholly: own.cured == 1.0,
             refuted: own.is_refuted,
             partners: own.partners.min(2) as u32,
             uniform: own.is_uniform,
@@ -194,15 +214,14 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             jump: is(Sort::Jump), declaration: is(Sort::Declaration), table: is(Sort::Table),
             output: is(Sort::Output), input: is(Sort::Input),
             elsewhere: index == all.len(),
-            candidates: (all.len() as f64).ln_1p(),
-            repaired_places: repaired,
-            cured_places: cured,
-            best_chance: best_chance,
+            elsewhere_candidates: if_last((all.len() as f64).ln_1p()),
+            elsewhere_cured: if_last(cured),
+            elsewhere_test_program: if_last(scene.is_test_program.into()),
+            repair_elsewhere: if_last(repaired),
             passing: ln_1p(scene.passing),
             failing: ln_1p(scene.failing),
             test_program: scene.is_test_program,
             crashes: scene.is_crash,
-            tried_edits: scene.has_tried_edits,
         }
     };
     all.iter().chain([&Signals::default()]).enumerate().map(row).collect()
@@ -222,7 +241,8 @@ fn testimony(own: &Signals) -> f64 {
 
 /// They add up to less than 1.
 pub fn chances(all: &[Signals], scene: Scene) -> Vec<f64> {
-    let mut scores = Model::named("lines").scores(&rows(all, scene));
+    let model = Model::named(if scene.has_tried_edits { "lines" } else { "unedited" });
+    let mut scores = model.scores(&rows(all, scene));
     scores.iter_mut().zip(all).for_each(|(score, own)| *score += testimony(own));
     let best = scores.iter().copied().fold(f64::MIN, f64::max);
     let total: f64 = scores.iter().map(|score| (score - best).exp()).sum();
@@ -252,7 +272,14 @@ mod tests {
             ..Signals::default()
         };
         let cure = Signals { cured: 1.0, sliced: 1.0, ..run.clone() };
-        let repairs = Repairs { count: 1, chance: 0.9, surprise: 3.0, places: 1, is_cause: false };
+        let repairs = Repairs {
+            count: 1,
+            chance: 0.9,
+            surprise: 3.0,
+            places: 1,
+            is_in_place: true,
+            is_cause: false,
+        };
         assert!(is_descending(&[
             Signals { history: History::Undone, ..run.clone() },
             Signals { repairs, edit: 1.0, ..cure.clone() },

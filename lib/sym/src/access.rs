@@ -78,6 +78,7 @@ impl Executor<'_> {
         bytes: u64,
         is_write: bool,
     ) -> Flow<Option<Targets>> {
+        let address = self.pin(state, address);
         let mut targets =
             Targets { places: Vec::new(), is_valid: Terms::FALSE, is_lost: Terms::FALSE };
         let indexed = match address {

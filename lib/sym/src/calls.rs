@@ -36,6 +36,7 @@ impl<'a> Executor<'a> {
         let outer_iteration = std::mem::replace(&mut self.outer_iteration, iteration);
         let (span, outer_lack) =
             (self.span, std::mem::replace(&mut self.lacks_result, Terms::FALSE));
+        self.pins.outer_paths += frame.other_paths();
         let mut returned =
             self.split(
                 state,
@@ -51,6 +52,7 @@ impl<'a> Executor<'a> {
                 },
             )?;
         self.outer_iteration = outer_iteration;
+        self.pins.outer_paths -= frame.other_paths();
         let lack = std::mem::replace(&mut self.lacks_result, outer_lack);
         self.found
             .unchosen

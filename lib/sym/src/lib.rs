@@ -26,6 +26,7 @@ mod sites;
 mod sprintf;
 mod state;
 mod step;
+mod trace;
 mod value;
 
 use bugassist_c::source::Span;
@@ -46,7 +47,9 @@ pub use log::{Event, InputEvent, Log};
 use objects::Objects;
 use output::Positions;
 use pages::Pages;
+pub use resume::Window;
 use state::State;
+pub use trace::{Switch, Trace, Turn};
 use value::Value;
 
 /// Says which components are relaxed, and under which condition.
@@ -54,20 +57,14 @@ pub trait Relaxation {
     /// Whether `relaxed` can ever be other than false for this component.
     fn covers(&self, component: ComponentId) -> bool;
 
-    /// A site that is not free stays as written, even in a relaxed component.
-    fn frees(&self, _site: SiteId) -> bool {
+    /// An execution that is not free stays as written, even in a relaxed component. Where paths fork,
+    /// its number counts those of all paths.
+    fn frees(&self, _site: SiteId, _execution: u32) -> bool {
         true
     }
 
-    /// Holds if the component is relaxed at this execution. `visit` counts the times that the
-    /// executor has entered it, from 1, over all paths.
-    fn relaxed(
-        &mut self,
-        terms: &mut Terms,
-        component: ComponentId,
-        iteration: Option<u32>,
-        visit: u32,
-    ) -> TermId;
+    /// Holds if the component is relaxed at this iteration.
+    fn relaxed(&self, component: ComponentId, iteration: Option<u32>) -> TermId;
 }
 
 /// How far paths are followed. A loop that no path has left yet is not cut.
@@ -96,6 +93,10 @@ pub struct Query<'a> {
     pub chooses_inputs: bool,
     /// Off, every assigned number gets a variable and an equation, as in a textbook trace formula.
     pub folds_constants: bool,
+    /// Where the formula begins, if that is after the start of the case.
+    pub window: Option<&'a Window<'a>>,
+    /// The one path to follow, if not all.
+    pub trace: Option<Trace<'a>>,
     pub stop: &'a (dyn Fn() -> bool + Sync),
 }
 
@@ -125,6 +126,11 @@ pub struct Encoding {
     pub log: Log<TermId>,
     /// What each assignment of an unknown computed.
     pub assignments: Vec<TermId>,
+    /// Along a trace, in their order.
+    pub turns: Vec<Turn>,
+    pub switches: Vec<Switch>,
+    /// The work ran out along a trace. Its turns so far still hold.
+    pub is_unfinished: bool,
     pub work: u64,
 }
 
@@ -149,7 +155,7 @@ struct Executor<'a> {
     terms: &'a mut Terms,
     executable: &'a Executable,
     query: &'a Query<'a>,
-    relaxation: &'a mut dyn Relaxation,
+    relaxation: &'a dyn Relaxation,
     found: Encoding,
     objects: Objects,
     jumps: Jumps,
@@ -157,7 +163,9 @@ struct Executor<'a> {
     indexed: FxHashMap<TermId, (Value, TermId, u64)>,
     /// The range of floats that print as each piece of the expected text.
     float_ranges: FxHashMap<(Vec<u8>, u64), (u64, u64)>,
-    visits: Vec<u32>,
+    /// Of each relaxed site.
+    executions: FxHashMap<SiteId, u32>,
+    pins: trace::Pins,
     course: part::Course,
     /// The running functions, each with the guard that it was entered under.
     activations: Vec<(FunctionId, TermId)>,
@@ -168,12 +176,12 @@ struct Executor<'a> {
     /// In model checking, the paths on which the running call has ended without its result.
     lacks_result: TermId,
     span: Span,
-    /// How many paths have ended the program.
     /// What is being printed must match this. While that is standard error, the two are swapped.
     expected: Option<&'a Expected>,
     expected_errors: Option<&'a Expected>,
     /// Whether the entry function has.
     has_returned: bool,
+    /// How many paths have ended the program.
     endings: u64,
     /// What `terms` had cost at the start.
     earlier_work: u64,
@@ -183,12 +191,15 @@ struct Executor<'a> {
 pub fn execute(
     terms: &mut Terms,
     query: &Query,
-    relaxation: &mut dyn Relaxation,
+    relaxation: &dyn Relaxation,
 ) -> Result<Encoding, Exhausted> {
     let executable = query.executable;
     let mut memory = Memory::default();
     let start = query.case.part.as_ref();
-    let start = start.and_then(|_| Machine::borrow(|it| it.start_of(executable, query.case)));
+    let start = match query.window {
+        Some(window) => Some(window.snapshot.clone()),
+        None => start.and_then(|_| Machine::borrow(|it| it.start_of(executable, query.case))),
+    };
     let arguments = match &start {
         Some(snapshot) => {
             snapshot.restore_into(&mut memory);
@@ -219,6 +230,9 @@ pub fn execute(
         decisions: Vec::new(),
         log: Log::new(initial.object_count()),
         assignments: Vec::new(),
+        turns: Vec::new(),
+        switches: Vec::new(),
+        is_unfinished: false,
         work: 0,
     };
     let mut executor = Executor {
@@ -232,7 +246,8 @@ pub fn execute(
         jumps: Jumps::default(),
         indexed: FxHashMap::default(),
         float_ranges: FxHashMap::default(),
-        visits: vec![0; executable.components.len()],
+        executions: FxHashMap::default(),
+        pins: trace::Pins::default(),
         course: part::Course::of(executable, query.case, query.bounds.steps),
         activations: Vec::new(),
         outer_iteration: None,
@@ -245,7 +260,12 @@ pub fn execute(
         endings: 0,
         next_poll: 0,
     };
-    executor.run(state, start.as_ref(), arguments.into_iter().map(Value::Known).collect())?;
+    match executor.run(state, start.as_ref(), arguments.into_iter().map(Value::Known).collect()) {
+        Err(Exhausted) if query.trace.is_some() && !(query.stop)() => {
+            executor.found.is_unfinished = true
+        }
+        result => result?,
+    }
     executor.found.work = executor.total_work();
     Ok(executor.found)
 }
@@ -258,7 +278,10 @@ impl<'a> Executor<'a> {
         mut arguments: Vec<Value>,
     ) -> Flow<()> {
         let executable = self.executable;
-        self.relax_statics(&mut state)?;
+        match self.query.window {
+            Some(window) => self.open(&mut state, window),
+            None => self.relax_statics(&mut state)?,
+        }
         if self.query.chooses_inputs && start.is_none() {
             self.choose_parameters(&mut state, &mut arguments[Reg::FIRST_LOCAL as usize..])?;
         }

@@ -110,6 +110,22 @@ impl<T> Log<T> {
         address
     }
 
+    /// The reverse of `renumber`, on the path that makes these runs of allocations.
+    pub(crate) fn number_over_all_paths(&self, address: u64, are_made: &[bool]) -> u64 {
+        let Some(mut rank) = ObjectId::of(address).0.checked_sub(self.first_allocated) else {
+            return address;
+        };
+        let mut number = self.first_allocated;
+        for (&(_, count), &is_made) in self.allocations.iter().zip(are_made) {
+            if is_made && rank < count {
+                return ObjectId(number + rank).at(pointer::offset(address));
+            }
+            rank -= if is_made { count } else { 0 };
+            number += count;
+        }
+        address
+    }
+
     /// The inputs that the model chooses, as a test gives them.
     pub fn chosen_inputs(&self, value: &dyn Fn(&T) -> u64) -> BTreeMap<String, Vec<u64>> {
         let mut inputs: BTreeMap<String, Vec<u64>> = BTreeMap::new();

@@ -140,9 +140,7 @@ impl Executor<'_> {
     /// For others the result is any value, which allows too much. The replay decides.
     fn approximate(&mut self, math: Math, arguments: [Value; 3]) -> Value {
         let terms = arguments.map(|argument| argument.term(self.terms, math.width()));
-        let as_written = self.terms.evaluate(|_| 0);
-        self.found.work += self.terms.len() as u64 / 4;
-        let written = terms.map(|term| as_written.get(term));
+        let written = terms.map(|term| self.in_seed(Value::Term(term)));
         let mut is_as_written = Terms::TRUE;
         for (argument, bits) in arguments.into_iter().zip(written) {
             let is_same = self.equals(argument, bits);

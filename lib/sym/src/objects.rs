@@ -157,6 +157,7 @@ impl Executor<'_> {
         owner: Owner,
         is_zeroed: bool,
     ) -> Flow<Option<u64>> {
+        let size = self.pin(state, size);
         let limit = self.executable.settings.limits.memory.min(pointer::MAX_SIZE);
         let is_too_large = self.compare(BinaryOp::Ult, 64, Value::Known(limit), size);
         // The limit is ours. An input that passes it shows no fault, and may be assumed away later.

@@ -20,7 +20,7 @@ use crate::value::Value;
 #[derive(Default)]
 pub(crate) struct Course {
     /// The mark of its check, scope or end, and how often that has been passed by then.
-    mark: Option<u32>,
+    pub mark: Option<u32>,
     count: u64,
     /// The function that holds its check or its scope.
     function: Option<FunctionId>,

@@ -39,6 +39,7 @@ fn parts(ty: &Type, records: &[Record], start: u64, step: u64, found: &mut Vec<u
 impl Executor<'_> {
     pub(crate) fn pointer_add(&mut self, base: Value, index: Value, scale: Value) -> Value {
         const MAX_PAIRS: usize = 128;
+        let (base, index) = (self.settled(base), self.settled(index));
         if let Value::Known(scale) = scale {
             if let (Value::Known(base), Value::Known(index)) = (base, index) {
                 return Value::Known(pointer::add(base, index.wrapping_mul(scale)));

@@ -1,10 +1,10 @@
 //! Where unknowns come from: the sites of relaxed components.
 
-use bugassist_logic::{BinaryOp, TermId, Terms};
+use bugassist_logic::{BinaryOp, TermId, Terms, mask};
 
 use crate::state::State;
 use crate::value::Value;
-use crate::{Executor, Flow};
+use crate::{Executor, Flow, Switch};
 use bugassist_ir::component::{Freedom, Role, SiteId};
 use bugassist_ir::shape::Shape;
 
@@ -16,24 +16,69 @@ impl Executor<'_> {
         }
     }
 
-    /// Notes one execution of a site, and gives what it yields.
+    /// Counts an execution of a site. Gives whether it may be free, and what the seed run has there
+    /// if that is a change.
+    fn count(&mut self, state: &State, id: SiteId) -> (bool, Option<TermId>) {
+        let execution = self.executions.get(&id).copied().unwrap_or(0);
+        let is_free = self.relaxation.frees(id, execution);
+        let is_in_seed = self.query.trace.is_none()
+            || self.pins.is_alone()
+            || self.in_seed(Value::Term(state.guard.term())) == 1;
+        self.executions.insert(id, execution.saturating_add(is_in_seed.into()));
+        let seed = self.query.trace.filter(|_| is_in_seed).map(|trace| &trace.seed.choices);
+        let Some(&(mut bits)) = seed.and_then(|choices| choices.get(&(id, execution))) else {
+            return (is_free, None);
+        };
+        let shape = self.executable.site(id).shape(execution);
+        if matches!(shape, Shape::Pointer { .. }) {
+            let guards: Vec<TermId> = self.found.log.allocations.iter().map(|it| it.0).collect();
+            let are_made: Vec<bool> =
+                guards.into_iter().map(|it| self.in_seed(Value::Term(it)) == 1).collect();
+            bits = self.found.log.number_over_all_paths(bits, &are_made);
+        }
+        (is_free, Some(self.terms.constant(shape.width(), bits & mask(shape.width()))))
+    }
+
+    /// Holds if this execution yields `value` in place of `unchanged`. Along a trace that is a
+    /// choice of its own, so that the seed run is the one in which nothing is chosen.
+    fn switch(&mut self, value: TermId, unchanged: Value) -> TermId {
+        if self.query.trace.is_none() {
+            return self.waiver;
+        }
+        let (is_changed, seed) = (self.terms.variable(1), self.in_seed(unchanged));
+        self.found.switches.push(Switch { is_changed, value, seed });
+        self.terms.and(self.waiver, is_changed)
+    }
+
+    /// Notes one execution of a site, and gives what it yields. `free` may have no value to offer.
     fn choose_at(
         &mut self,
         state: &State,
         site: SiteId,
         guard: TermId,
         original: Value,
-        free: impl FnOnce(&mut Self) -> TermId,
+        free: impl FnOnce(&mut Self, Value) -> Option<TermId>,
     ) -> Value {
-        let is_relaxed = state.guard.simplify(self.terms, self.waiver);
-        if is_relaxed == Terms::FALSE || !self.relaxation.frees(site) {
-            self.found.log.note(site, guard, None);
-            return original;
-        }
-        let free = free(self);
-        self.found.log.note(site, guard, Some((self.waiver, free)));
-        let free = Value::of(self.terms, free);
-        Value::choose(self.terms, is_relaxed, free, original)
+        let (is_free, seeded) = self.count(state, site);
+        let unchanged = seeded.map_or(original, |term| Value::of(self.terms, term));
+        let is_free = is_free && state.guard.simplify(self.terms, self.waiver) != Terms::FALSE;
+        let Some(free) = is_free.then(|| free(self, unchanged)).flatten() else {
+            self.found.log.note(site, guard, seeded.map(|term| (self.waiver, term)));
+            return unchanged;
+        };
+        // To print freely can only help.
+        let is_changed = match self.executable.site(site).role {
+            Role::Output => self.waiver,
+            _ => self.switch(free, unchanged),
+        };
+        let choice = match seeded {
+            Some(term) => (self.waiver, self.terms.ite(is_changed, free, term)),
+            None => (is_changed, free),
+        };
+        self.found.log.note(site, guard, Some(choice));
+        let (is_changed, free) =
+            (state.guard.simplify(self.terms, is_changed), Value::of(self.terms, free));
+        Value::choose(self.terms, is_changed, free, unchanged)
     }
 
     pub(crate) fn relax(&mut self, state: &State, id: SiteId, mut value: Value) -> Value {
@@ -49,10 +94,13 @@ impl Executor<'_> {
         if self.relaxation.covers(site.component) {
             let guard = state.guard.term();
             value = match site.freedom {
-                Freedom::Subsumed => value,
-                Freedom::Skipped => self.choose_at(state, id, guard, value, |_| Terms::FALSE),
-                Freedom::Free => self.choose_at(state, id, guard, value, |executor| {
-                    executor.unknown(state, shape, value)
+                Freedom::Subsumed if self.query.trace.is_none() => value,
+                Freedom::Subsumed => self.choose_at(state, id, guard, value, |_, _| None),
+                Freedom::Skipped => {
+                    self.choose_at(state, id, guard, value, |_, _| Some(Terms::FALSE))
+                }
+                Freedom::Free => self.choose_at(state, id, guard, value, |executor, value| {
+                    Some(executor.unknown(state, shape, value))
                 }),
             };
         }
@@ -76,8 +124,9 @@ impl Executor<'_> {
         };
         let old = self.read(state, &targets, shape.bytes());
         let guard = self.terms.and(state.guard.term(), targets.is_valid);
-        let new =
-            self.choose_at(state, site, guard, old, |executor| executor.unknown(state, shape, old));
+        let new = self.choose_at(state, site, guard, old, |executor, old| {
+            Some(executor.unknown(state, shape, old))
+        });
         if new != old {
             self.write(state, &targets, shape.bytes(), new);
         }
@@ -109,7 +158,7 @@ impl Executor<'_> {
                 continue;
             }
             for cell in executable.cells_of(component) {
-                self.waiver = self.relaxation.relaxed(self.terms, component, None, 1);
+                self.waiver = self.relaxation.relaxed(component, None);
                 self.relax_scalar(state, cell.site, Value::Known(cell.address()), cell.shape)?;
             }
         }
@@ -136,23 +185,34 @@ impl Executor<'_> {
             return Ok(());
         };
         let (after, size) = (self.read(state, &targets, 4), self.read(state, &sizes, 4));
-        let guard = self.terms.and(state.guard.term(), targets.is_valid);
-        let is_free = self.waiver != Terms::FALSE && self.relaxation.frees(site);
-        let (Some(starts), Some(size), true) = (self.cases(before), size.known(), is_free) else {
+        let (is_free, seeded) = self.count(state, site);
+        let is_free = is_free && self.waiver != Terms::FALSE;
+        let before = if is_free { self.pin(state, before) } else { before };
+        let mut position = seeded.map_or(after, |consumed| {
+            let consumed = Value::of(self.terms, consumed);
+            self.binary(BinaryOp::Add, 32, before, consumed)
+        });
+        let mut is_moved = if seeded.is_some() { self.waiver } else { Terms::FALSE };
+        if let (Some(starts), Some(size), true) = (self.cases(before), size.known(), is_free) {
+            let first = starts[0].1.min(size);
+            let last = size.min(first + MAX_POSITIONS);
+            self.found.is_narrowed |= last < size;
+            let free = self.one_of(32, &(first..=last).collect::<Vec<_>>());
+            let goes_back = self.compare(BinaryOp::Ult, 32, Value::Term(free), before);
+            let (goes_on, is_changed) = (self.terms.not(goes_back), self.switch(free, position));
+            let is_changed = self.terms.and(is_changed, goes_on);
+            position = Value::choose(self.terms, is_changed, Value::Term(free), position);
+            is_moved = self.terms.or(is_moved, is_changed);
+        } else {
             self.found.is_narrowed |= is_free;
-            self.found.log.note(site, guard, None);
-            return Ok(());
-        };
-        let first = starts[0].1.min(size);
-        let last = size.min(first + MAX_POSITIONS);
-        self.found.is_narrowed |= last < size;
-        let free = Value::Term(self.one_of(32, &(first..=last).collect::<Vec<_>>()));
-        let goes_back = self.compare(BinaryOp::Ult, 32, free, before);
-        let goes_on = self.terms.not(goes_back);
-        let is_moved = self.terms.and(self.waiver, goes_on);
-        let consumed = self.binary(BinaryOp::Sub, 32, free, before).term(self.terms, 32);
-        self.found.log.note(site, guard, Some((is_moved, consumed)));
-        let position = Value::choose(self.terms, is_moved, free, after);
+        }
+        let guard = self.terms.and(state.guard.term(), targets.is_valid);
+        let consumed = self.binary(BinaryOp::Sub, 32, position, before).term(self.terms, 32);
+        self.found.log.note(
+            site,
+            guard,
+            (is_moved != Terms::FALSE).then_some((is_moved, consumed)),
+        );
         self.write(state, &targets, 4, position);
         Ok(())
     }
@@ -162,7 +222,7 @@ impl Executor<'_> {
         if !self.relaxation.covers(self.executable.site(site).component) {
             return Terms::FALSE;
         }
-        self.choose_at(state, site, state.guard.term(), Value::Known(0), |_| Terms::TRUE)
+        self.choose_at(state, site, state.guard.term(), Value::Known(0), |_, _| Some(Terms::TRUE))
             .term(self.terms, 1)
     }
 }

@@ -86,7 +86,7 @@ impl Executor<'_> {
         each: &mut dyn FnMut(&mut Self, State, u64) -> Flow<Returned>,
     ) -> Flow<Returned> {
         const SMALL_VALUES: u64 = 40;
-        if let Value::Known(bits) = value {
+        if let Value::Known(bits) = self.pin(&mut state, value) {
             return each(self, state, bits);
         }
         let cases = match self.cases(value) {

@@ -31,6 +31,11 @@ impl<'a> Frame<'a> {
         Frame { code, waiting, waiting_count: 0, returned, first_object, waived: None }
     }
 
+    /// Those besides the running one.
+    pub fn other_paths(&self) -> u64 {
+        self.waiting_count + self.returned.len() as u64
+    }
+
     pub fn wait(&mut self, state: State, address: u32) {
         if state.guard.term() != Terms::FALSE {
             self.waiting.entry(address as usize).or_default().push(state);
@@ -103,6 +108,7 @@ impl<'a> Executor<'a> {
         loop {
             self.spend(1)?;
             state.steps += 1;
+            self.pins.own_paths = frame.other_paths();
             self.update_waiver(frame, &state, address);
             let next = match code.instrs[address] {
                 Instr::Call { to, call } => {
@@ -165,11 +171,8 @@ impl<'a> Executor<'a> {
             return;
         };
         let iteration = self.iteration(frame.code, state, address);
-        let is_entered = matches!(frame.code.instrs[address], Instr::Enter { .. });
-        if is_entered || frame.waived != Some((Some(component), iteration)) {
-            let visit = &mut self.visits[component.0 as usize];
-            *visit += u32::from(is_entered);
-            self.waiver = self.relaxation.relaxed(self.terms, component, iteration, *visit);
+        if frame.waived != Some((Some(component), iteration)) {
+            self.waiver = self.relaxation.relaxed(component, iteration);
             frame.waived = Some((Some(component), iteration));
         }
     }
@@ -230,6 +233,9 @@ impl<'a> Executor<'a> {
     ) -> Next {
         if jumps != Terms::TRUE && jumps != Terms::FALSE {
             jumps = state.guard.simplify(self.terms, jumps);
+        }
+        if jumps != Terms::TRUE && jumps != Terms::FALSE && frame.code.is_user {
+            jumps = self.pin_branch(state, jumps);
         }
         match jumps {
             Terms::TRUE => Next::Jump(target),
@@ -365,8 +371,7 @@ impl<'a> Executor<'a> {
         let bounds = self.query.bounds;
         let registers = &mut state.registers[counter.0 as usize..];
         let count = registers[0].known().unwrap_or(0) + 1;
-        let departures =
-            Value::Known(frame.waiting_count + frame.returned.len() as u64 + self.endings);
+        let departures = Value::Known(frame.other_paths() + self.endings);
         let was_left = count > 1 && registers[1] != departures;
         (registers[0], registers[1]) = (Value::Known(count), departures);
         let observed = bounds.loops.get(&LoopId(frame.code.function, counter.0)).copied();

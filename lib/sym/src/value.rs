@@ -59,6 +59,7 @@ impl Value {
 impl Executor<'_> {
     #[inline]
     pub(crate) fn binary(&mut self, op: BinaryOp, mut width: u8, a: Value, b: Value) -> Value {
+        let (a, b) = (self.settled(a), self.settled(b));
         if let (Value::Known(a), Value::Known(b)) = (a, b) {
             return Value::Known(op.apply(width, a & mask(width), b & mask(width)));
         }

@@ -26,3 +26,8 @@ pub fn generating(body: &Body) -> u64 {
 pub fn compiling(executable: &Executable) -> u64 {
     UNIT / 2 + 12_000 * executable.components.len() as u64
 }
+
+/// One easy call of the solver, or one conflict, in a formula of so many clauses.
+pub fn propagating(clauses: u64) -> u64 {
+    4_000 + 2 * clauses
+}

@@ -6,6 +6,7 @@ use bugassist_c::tree::FunctionId;
 use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_project::Test;
+use bugassist_vm::part::Passage;
 use bugassist_vm::{Machine, Mode, Printing, Run, Snapshot, Watch};
 use rustc_hash::FxHashMap;
 
@@ -17,7 +18,9 @@ const MAX_BYTES: usize = 64 << 20;
 const LEAST_SPACING: u64 = 2_000;
 
 pub struct Checkpoint {
-    pub(crate) snapshot: Snapshot,
+    pub snapshot: Snapshot,
+    /// How often the case has passed each mark by then.
+    pub marks: FxHashMap<u32, u64>,
     /// What a run that starts here is spared.
     pub steps: u64,
     number: usize,
@@ -44,6 +47,7 @@ struct Recorder<'a> {
     is_entered: Vec<bool>,
     /// By site: its executions so far, and the first stretch that it has no entry for.
     counts: Vec<(u32, u32)>,
+    marks: FxHashMap<u32, u64>,
 }
 
 fn spacing(length: u64, steps: u64) -> u64 {
@@ -87,10 +91,19 @@ impl Watch for Recorder<'_> {
             let number = self.recording.checkpoints.len();
             let snapshot = run.snapshot();
             self.bytes += snapshot.bytes();
-            self.recording.checkpoints.push(Checkpoint { snapshot, steps, number });
+            self.recording.checkpoints.push(Checkpoint {
+                snapshot,
+                marks: self.marks.clone(),
+                steps,
+                number,
+            });
             self.next =
                 if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
         }
+    }
+
+    fn arriving(&mut self, passage: &Passage, _: &Run) {
+        *self.marks.entry(passage.number).or_default() += 1;
     }
 
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
@@ -116,6 +129,7 @@ impl Recording {
             bytes: 0,
             is_entered: vec![false; executable.program.functions.len()],
             counts: vec![(0, 0); executable.sites.len()],
+            marks: FxHashMap::default(),
         };
         recorder.note_function(executable.entry, 0);
         let mode = Mode::trial(test.step_limit);
@@ -160,6 +174,11 @@ impl Recording {
     /// The first checkpoint that is at least `steps` into the run, or else the last.
     pub fn after(&self, steps: u64) -> Option<&Checkpoint> {
         self.start_of(self.checkpoints.partition_point(|at| at.steps < steps) + 1)
+    }
+
+    /// How often `site` runs in all.
+    pub fn count(&self, site: SiteId) -> u32 {
+        self.executions.get(&site).and_then(|stretches| stretches.last()).map_or(0, |last| last.1)
     }
 
     /// How often `site` has run by then.

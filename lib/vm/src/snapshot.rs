@@ -71,6 +71,10 @@ impl Snapshot {
     pub fn output(&self) -> &[u8] {
         &self.0.output
     }
+
+    pub fn errors(&self) -> &[u8] {
+        &self.0.errors
+    }
 }
 
 impl std::fmt::Debug for Snapshot {

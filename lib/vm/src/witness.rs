@@ -16,6 +16,9 @@ pub struct Witness {
 }
 
 impl Witness {
+    /// A run that changes more executions than this is given up. Its witness would fill the memory.
+    pub const MAX_CHOICES: usize = 1 << 18;
+
     /// Relaxes `components`, and changes nothing yet.
     pub fn unchanged(components: &[ComponentId]) -> Witness {
         let mut relaxed = components.to_vec();

@@ -1,17 +1,14 @@
 //! The instance of a long run: one small formula for each unit that may be a diagnosis on its own,
 //! in which all else is constant. Exactly one of them must pass.
 
-use std::ops::Range;
-
 use crate::counted;
-use crate::explain::Explanation;
-use crate::formula::{Formula, Relaxed, TooLarge};
+use crate::formula::{Formula, TooLarge};
 use crate::query::Goal;
+use crate::scope::Relaxed;
 use crate::units::Unit;
-use bugassist_ir::component::SiteId;
 use bugassist_logic::{Clauses, TermId, Terms};
 use bugassist_project::Subject;
-use bugassist_sym::{Encoding, Event, Log};
+use bugassist_sym::{Event, Log};
 use bugassist_vm::witness::Witness;
 use rayon::prelude::*;
 
@@ -29,73 +26,67 @@ pub struct Lead<'a> {
     pub witnesses: Vec<Option<Witness>>,
 }
 
-/// Which executions of a unit are relaxed, and which of its sites (all, if none is listed).
-#[derive(Clone)]
-struct Part {
-    visits: Range<u32>,
-    sites: Vec<SiteId>,
-}
-
-fn add(
-    subject: &Subject,
-    formula: &mut Formula,
-    goal: &Goal,
-    unit: &Unit,
-    part: &Part,
-    is_relaxed: TermId,
-) -> Result<Encoding, TooLarge> {
-    let bounds = goal.bounds(0, WORK_PER_FORMULA + 2 * goal.length());
-    let encoding = formula.execute(
-        subject,
-        goal.test,
-        &bounds,
-        &mut Relaxed::free(subject, &[unit])
-            .only_at(part.visits.clone())
-            .only_sites(part.sites.clone()),
-    )?;
-    formula.require_no_violation(&encoding, is_relaxed)?;
-    let is_kept = formula.terms.not(is_relaxed);
-    let is_fine = formula.terms.or(is_kept, encoding.passes);
-    formula.blaster.require(&formula.terms, is_fine);
-    Ok(encoding)
-}
-
 /// How the instance holds one unit for one goal.
+#[derive(Clone, Copy)]
 enum Plan<'a> {
-    Formula(Part),
+    /// Every execution is free, on all paths.
+    Whole,
+    /// What the witness changes is free, along the path that it takes.
+    Trace(&'a Witness),
     /// No formula fits, so the unit has just the values that are known to pass.
     Values(&'a Witness),
 }
 
-/// All of the unit is relaxed if that fits, or else what a witness changes, or with none its last
-/// visit before the failure. `None` if it is ruled out or nothing fits.
+/// Requires that the run passes wherever `is_relaxed` holds. `None` if it never does.
+fn add(
+    subject: &Subject,
+    formula: &mut Formula,
+    (goal, unit): (&Goal, &Unit),
+    plan: Plan,
+    is_relaxed: TermId,
+) -> Result<Option<Log<TermId>>, TooLarge> {
+    let scope = match plan {
+        Plan::Whole => Relaxed::free(subject, &[unit]),
+        Plan::Trace(witness) => Relaxed::free(subject, &[unit]).only_changed_by(witness),
+        Plan::Values(witness) => return Ok(Some(log_of(subject, &mut formula.terms, witness))),
+    };
+    let scope = scope.windowed(subject, goal);
+    if scope.length(goal) > MAX_STEPS {
+        return Err(TooLarge);
+    }
+    let bounds = goal.bounds(0, WORK_PER_FORMULA + 2 * scope.length(goal));
+    let encoding = match plan {
+        Plan::Trace(witness) => formula.trace(subject, goal.test, &bounds, &scope, witness)?,
+        _ => formula.execute(subject, goal.test, &bounds, &scope)?,
+    };
+    if encoding.passes == Terms::FALSE {
+        return Ok(None);
+    }
+    formula.require_no_violation(&encoding, is_relaxed)?;
+    let is_kept = formula.terms.not(is_relaxed);
+    let is_fine = formula.terms.or(is_kept, encoding.passes);
+    formula.blaster.require(&formula.terms, is_fine);
+    Ok(Some(encoding.log))
+}
+
+/// The freest that fits. `None` if the unit is ruled out, or has no witness and does not fit.
 fn plan<'a>(
     subject: &Subject,
     goal: &Goal,
     unit: &Unit,
     witness: Option<&'a Witness>,
 ) -> Option<Plan<'a>> {
-    let (last, changes) = (
-        goal.reach().visits(unit),
-        witness.map(|it| Explanation::of(subject, goal.test, it).changes),
-    );
-    let visits = changes.iter().flatten().map(|change| change.visit);
-    let visits = visits.clone().min().unwrap_or(last)..visits.max().unwrap_or(last) + 1;
-    let smaller =
-        Part { visits, sites: changes.iter().flatten().map(|change| change.site).collect() };
-    let whole = Part { visits: 0..u32::MAX, sites: Vec::new() };
-    let may_pass = |part: &Part| {
+    let fits = |plan: Plan| {
         let mut formula = Formula::new(subject, CLAUSES_PER_FORMULA);
-        let encoding = goal.guarded(|| add(subject, &mut formula, goal, unit, part, Terms::TRUE));
-        encoding.map(|it| it.passes != Terms::FALSE)
+        let added = goal.guarded(|| add(subject, &mut formula, (goal, unit), plan, Terms::TRUE));
+        matches!(added, Ok(Some(_)))
     };
-    // If the smaller formula is too large, so is the whole one.
-    let part = match (goal.length() <= MAX_STEPS).then(|| may_pass(&smaller).ok()).flatten() {
-        Some(_) if may_pass(&whole).is_ok_and(|may| may) => Some(whole),
-        Some(true) => Some(smaller),
-        _ => None,
-    };
-    part.map(Plan::Formula).or(witness.map(Plan::Values))
+    match witness {
+        // If the smaller formula is too large, so is the whole one.
+        Some(witness) if !fits(Plan::Trace(witness)) => Some(Plan::Values(witness)),
+        _ if fits(Plan::Whole) => Some(Plan::Whole),
+        witness => witness.map(Plan::Trace),
+    }
 }
 
 /// A run in which `witness` is all that can happen.
@@ -130,19 +121,12 @@ pub fn encode<'a>(
 
     let mut formula = Formula::new(subject, usize::MAX);
     let (is_relaxed, selectors) = formula.selectors(chosen.len());
-    let (mut runs, mut hard, mut fixed) = (Vec::new(), Clauses::default(), 0);
+    let (mut runs, mut hard) = (Vec::new(), Clauses::default());
     for (index, (unit, plans)) in chosen.iter().enumerate() {
-        fixed += usize::from(plans.iter().any(|plan| matches!(plan, Plan::Values(_))));
-        for (case, (goal, plan)) in goals.iter().zip(plans).enumerate() {
-            let log = match plan {
-                Plan::Formula(part) => {
-                    add(subject, &mut formula, goal, unit, part, is_relaxed[index]).map(|it| it.log)
-                }
-                Plan::Values(witness) => Ok(log_of(subject, &mut formula.terms, witness)),
-            };
-            match log {
-                Ok(log) => runs.push((case, Some(index), log)),
-                Err(TooLarge) => hard.push(&[selectors[index]]),
+        for (case, (goal, &plan)) in goals.iter().zip(plans).enumerate() {
+            match add(subject, &mut formula, (goal, unit), plan, is_relaxed[index]) {
+                Ok(Some(log)) => runs.push((case, Some(index), log)),
+                _ => hard.push(&[selectors[index]]),
             }
         }
     }
@@ -153,8 +137,16 @@ pub fn encode<'a>(
         chosen.len(),
         counted(places, "place")
     )];
+    let count = |is: fn(&Plan) -> bool| chosen.iter().filter(|it| it.1.iter().any(is)).count();
+    let (traced, fixed) =
+        (count(|it| matches!(it, Plan::Trace(_))), count(|it| matches!(it, Plan::Values(_))));
+    if traced > 0 {
+        limits.push(format!(
+            "for {traced} of them it follows only one path, on which the test can pass"
+        ));
+    }
     if fixed > 0 {
-        limits.push(format!("for {fixed} of them even that is too large, so the instance holds only values that a run has shown to pass"));
+        limits.push(format!("for {fixed} of them no formula is small enough, so the instance holds only values that a run has shown to pass"));
     }
     if goals.len() < failing {
         limits.push(format!(

@@ -1,8 +1,9 @@
 //! The classic instance: every unit has a selector, and the failing tests share them.
 
 use crate::counted;
-use crate::formula::{Formula, Relaxed, Runs, TooLarge};
+use crate::formula::{Formula, Runs, TooLarge};
 use crate::query::Goal;
+use crate::scope::Relaxed;
 use crate::units::Unit;
 use bugassist_logic::{Lit, Terms};
 use bugassist_project::{Reduction, Subject, Test};
@@ -70,7 +71,7 @@ fn encode_all<'a>(
                 subject,
                 test,
                 &bounds,
-                &mut Relaxed::selected(subject, units, &is_relaxed),
+                &Relaxed::selected(subject, units, &is_relaxed),
             )?;
             // Failures of different properties are alternatives: curing one is a diagnosis.
             let is_chosen =

@@ -107,6 +107,10 @@ impl Watch for Player<'_> {
         self.components.contains(&component)
     }
 
+    fn is_done(&self) -> bool {
+        self.changed.len() > Witness::MAX_CHOICES
+    }
+
     fn value(&mut self, site: SiteId, original: u64, run: &Run) -> u64 {
         let Some(number) = self.next(site, run) else { return original };
         let value = match (self.recipe.points.get(&(site, number)), self.recipe.everywhere) {
@@ -256,6 +260,13 @@ impl<'a> Prober<'a> {
             choices: attempt.changed.into_iter().collect(),
             ..Witness::unchanged(&self.components)
         }
+    }
+
+    /// Whether the values of `proposed` pass, or else how the run ends.
+    pub fn try_choices(&mut self, goal: &Goal, proposed: &Witness) -> Result<Witness, Outcome> {
+        let recipe = Recipe { everywhere: None, points: proposed.choices.clone() };
+        let attempt = self.run(goal, &recipe, false);
+        if attempt.outcome.passed() { Ok(self.witness(attempt)) } else { Err(attempt.outcome) }
     }
 
     pub fn try_recipe(&mut self, goal: &Goal, recipe: &Recipe) -> Option<Witness> {

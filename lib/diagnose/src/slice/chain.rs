@@ -187,7 +187,9 @@ impl<'a> Chainer<'a> {
     fn links(&self, witness: Option<&'a Witness>, changed: &[Execution]) -> Option<Vec<Remark>> {
         let mut executions = self.executions(witness, changed).filter(|all| !all.is_empty())?;
         let skipped = executions.len().saturating_sub(MAX_LINKS);
-        executions.drain(MAX_LINKS / 2..MAX_LINKS / 2 + skipped);
+        if skipped > 0 {
+            executions.drain(MAX_LINKS / 2..MAX_LINKS / 2 + skipped);
+        }
         let (told, executable) =
             (self.follow(witness, None, &executions).told, &self.subject.executable);
         let link = |(index, execution): (usize, &Execution)| {

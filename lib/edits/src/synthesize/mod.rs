@@ -39,9 +39,13 @@ fn fill_all<'a>(trials: &mut Trials, scope: &Scope, holes: Vec<Hole<'a>>) {
         return;
     }
     let (atoms, place) = (Atoms::new(scope), scope.place);
-    let sample = Fragment { text: "unknown".to_owned(), ..place.writer().integer(1) };
-    let least_cost =
-        |hole: Hole<'a>| Some(((hole.fill)(&sample)?.priced(place.sources()).cost, hole));
+    // Fixes add a comparison more often than a bare name, so either may be the cheaper.
+    let samples = ["unknown", "(unknown < 0)"]
+        .map(|text| Fragment { text: text.to_owned(), ..place.writer().integer(1) });
+    let least_cost = |hole: Hole<'a>| {
+        let edits = samples.iter().filter_map(|sample| (hole.fill)(sample));
+        Some((edits.map(|edit| edit.priced(place.sources()).cost).min()?, hole))
+    };
     let mut holes: Vec<_> = holes.into_iter().filter_map(least_cost).collect();
     holes.sort_by_key(|&(cost, _)| cost);
     for (cost, hole) in holes {

@@ -4,6 +4,7 @@ use super::{Node, TermId, Terms};
 use crate::mask;
 
 /// The values of the terms that existed when [`Terms::evaluate`] was called.
+#[derive(Default)]
 pub struct Valuation {
     values: Vec<u64>,
     widths: Vec<u8>,
@@ -19,9 +20,18 @@ impl Valuation {
 impl Terms {
     /// One pass over all terms. Bits above a variable's width are dropped.
     pub fn evaluate(&self, value_of_variable: impl Fn(TermId) -> u64) -> Valuation {
-        let mut known =
-            Valuation { values: Vec::with_capacity(self.len()), widths: self.widths.clone() };
-        for (index, (&node, &width)) in self.nodes.iter().zip(&self.widths).enumerate() {
+        let mut known = Valuation::default();
+        self.evaluate_new(&mut known, value_of_variable);
+        known
+    }
+
+    /// Adds to `known` the terms that have been made since.
+    pub fn evaluate_new(&self, known: &mut Valuation, value_of_variable: impl Fn(TermId) -> u64) {
+        let first = known.values.len();
+        known.widths.extend(&self.widths[first..]);
+        for (index, (&node, &width)) in
+            (first..).zip(self.nodes[first..].iter().zip(&self.widths[first..]))
+        {
             let bits = match node {
                 Node::Constant(bits) => bits,
                 Node::Variable => value_of_variable(TermId::at(index)),
@@ -40,7 +50,6 @@ impl Terms {
             };
             known.values.push(bits & mask(width));
         }
-        known
     }
 }
 

@@ -31,7 +31,7 @@ impl Relaxation for Unrelaxed {
         false
     }
 
-    fn relaxed(&mut self, _: &mut Terms, _: ComponentId, _: Option<u32>, _: u32) -> TermId {
+    fn relaxed(&self, _: ComponentId, _: Option<u32>) -> TermId {
         Terms::FALSE
     }
 }
@@ -229,6 +229,8 @@ impl Round<'_> {
             bounds: &bounds,
             chooses_inputs: true,
             folds_constants: true,
+            window: None,
+            trace: None,
             stop: &stop,
         };
         let mut solving = Solving {
@@ -240,8 +242,7 @@ impl Round<'_> {
         solving.blaster.set_clause_limit(clause_limit);
         solving.blaster.set_stop(self.budget.stop());
         solving.sat.set_stop(self.budget.stop());
-        let Ok(encoding) = bugassist_sym::execute(&mut solving.terms, &query, &mut Unrelaxed)
-        else {
+        let Ok(encoding) = bugassist_sym::execute(&mut solving.terms, &query, &Unrelaxed) else {
             return Ok(None);
         };
 
