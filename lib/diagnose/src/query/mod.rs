@@ -5,6 +5,8 @@
 mod goal;
 mod merged;
 mod paths;
+#[cfg(test)]
+mod tests;
 
 use std::collections::BTreeSet;
 

@@ -19,6 +19,8 @@ use crate::trials::Trials;
 /// A hole is given up after this many different runs of the first failing test, if none passes.
 const MAX_BLIND_RUNS: usize = 40;
 const MAX_REAL_TRIALS: usize = 30;
+/// Of one hole. Tests seldom tell `<` from `<=`, so both are kept.
+const FILLINGS: usize = 2;
 
 pub fn conditions_and_guards(trials: &mut Trials, scope: &Scope) {
     let crashes = trials.failing().iter().any(|test| !crate::score::is_wrong_answer(&test.outcome));
@@ -50,16 +52,17 @@ fn fill_all<'a>(trials: &mut Trials, scope: &Scope, holes: Vec<Hole<'a>>) {
     holes.sort_by_key(|&(cost, _)| cost);
     for (cost, hole) in holes {
         if trials.wants(cost) {
-            fill(trials, &atoms, &hole);
+            fill(trials, &atoms, &hole, cost);
         }
     }
 }
 
-fn fill(trials: &mut Trials, atoms: &Atoms, hole: &Hole) -> Option<()> {
+/// `cost` is the least that the filled hole has.
+fn fill(trials: &mut Trials, atoms: &Atoms, hole: &Hole, cost: u32) -> Option<()> {
     let probed = trials.variant(&(hole.fill)(&atoms.probes())?)?;
     let first = *trials.failing().first()?;
     let mut memos = vec![Memo::new(trials, &probed, atoms, first, hole.neutral)];
-    let mut real_trials = 0;
+    let (mut real_trials, enough) = (0, trials.passed() + FILLINGS);
     for atom in &atoms.all {
         let is_blind = memos[0].runs > MAX_BLIND_RUNS && !memos[0].has_passed;
         if is_blind || memos[0].is_hopeless() || real_trials == MAX_REAL_TRIALS {
@@ -70,7 +73,7 @@ fn fill(trials: &mut Trials, atoms: &Atoms, hole: &Hole) -> Option<()> {
         }
         match (1..memos.len()).find(|&index| !memos[index].passes(trials, atom)) {
             Some(index) => memos[1..=index].rotate_right(1),
-            None if !trials.wants_more() => break,
+            None if !trials.wants(cost) || trials.passed() >= enough => break,
             None => {
                 real_trials += 1;
                 let edit = atoms.fragment(atom).and_then(|new| (hole.fill)(&new));
