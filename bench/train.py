@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Trains the prior over edits and the two ranking models again. See README.md."""
+"""Trains the prior over edits and the ranking models again. See README.md."""
 
 import argparse
 import json

@@ -30,7 +30,7 @@ def first_suspects(faults: list[Fault]) -> list[Answer]:
 
 
 def first_patches(faults: list[Fault]) -> list[Answer]:
-    firsts = [(it, int(it.patch_chances.argmax())) for it in faults if len(it.patch_chances)]
+    firsts = [(it, int(it.merits.argmax())) for it in faults if len(it.patch_chances)]
     answers = [(it.patch_chances[at], it.candidates("patches")[at]["right"]) for it, at in firsts]
     return [answer for answer in answers if answer[1] is not None]
 

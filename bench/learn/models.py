@@ -1,8 +1,8 @@
-"""The two models, from the gathered evidence. The line model takes the patch model's chances as
+"""The models, from the gathered evidence. The line model takes the patch model's chances as
 features, so it is fitted on chances that were predicted with each fault's group held out."""
 
 import json
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -33,15 +33,36 @@ PATCHES = Recipe(
         }
     ),
 )
+CHOICE = replace(PATCHES, ridge=20, trees=30)
 LINES = Recipe(
     ridge=60,
     trees=40,
     leaves=6,
     least_in_leaf=5,
     rising=frozenset(
-        """repair repair_chance repair_share repair_odds repair_beside cause edit edit_gap cured
-        cured_wholly uninitialised coverage coverage_gap oddity values_gap failing_share sliced
-        dependence crash naming naming_gap""".split()
+        [
+            "repair",
+            "repair_chance",
+            "repair_share",
+            "repair_odds",
+            "repair_beside",
+            "cause",
+            "edit",
+            "edit_gap",
+            "cured",
+            "cured_wholly",
+            "uninitialised",
+            "coverage",
+            "coverage_gap",
+            "oddity",
+            "values_gap",
+            "failing_share",
+            "sliced",
+            "dependence",
+            "crash",
+            "naming",
+            "naming_gap",
+        ]
     ),
     falling=frozenset({"passing_ways", "repair_surprise", "repair_extra_surprise"}),
 )
@@ -58,6 +79,7 @@ class Fault:
     fold: int = 0
     line_chances: Floats = field(default_factory=lambda: np.zeros(0))
     patch_chances: Floats = field(default_factory=lambda: np.zeros(0))
+    merits: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def corpus(self) -> str:
@@ -98,25 +120,50 @@ def fit_patches(faults: list[Fault], features: list[str]) -> Model:
     return fit(Data(rows, right, None, weights), features, PATCHES)
 
 
+def touches(place: dict[str, Any], own: dict[str, Any]) -> bool:
+    return bool(own["file"] == place["file"] and place["line"] <= own["line"] <= place["end_line"])
+
+
+def fit_choice(faults: list[Fault], features: list[str]) -> Model:
+    """Which patch of a pool is right, and edits only what the author's fix did."""
+    lists = []
+    for fault in faults:
+        wrong = [place for place in fault.candidates("lines") if place["fault_at"]]
+        chosen = [
+            patch["right"] is not False
+            and all(any(touches(place, own) for place in wrong) for own in patch["places"])
+            for patch in fault.candidates("patches")
+        ]
+        if any(chosen) and not all(chosen):
+            lists.append((fault.patches, np.array(chosen, float), np.ones(len(chosen))))
+    return fit(listed(lists), features, CHOICE)
+
+
+def listed(lists: list[tuple[Floats, Floats, Floats]]) -> Data:
+    """Each list has its rows, which of them are right, and their weights."""
+    rows, answers, weights = (np.concatenate(column) for column in zip(*lists))
+    return Data(rows, answers, np.cumsum([0, *(len(each[0]) for each in lists[:-1])]), weights)
+
+
 def restack(fault: Fault) -> None:
     """Puts the held-out chances of its patches into its lines' features, as the tools would."""
     column = {name: at for at, name in enumerate(fault.features("lines"))}
-    patches, best = fault.candidates("patches"), max(fault.patch_chances, default=0.0)
+    patches = fault.candidates("patches")
     for row, place in zip(fault.lines, fault.candidates("lines")):
         if not row[column["repair"]]:
             continue
         here = [
             at
             for at, patch in enumerate(patches)
-            if any(
-                own["file"] == place["file"] and place["line"] <= own["line"] <= place["end_line"]
-                for own in patch["places"]
-            )
+            if any(touches(place, own) for own in patch["places"])
         ]
         if here:
-            at = max(here, key=lambda each: fault.patch_chances[each])
+            at = max(here, key=lambda each: fault.merits[each])
             chance = fault.patch_chances[at]
-            row[column["repair_chance"]], row[column["repair_share"]] = chance, chance / best
+            row[column["repair_chance"]], row[column["repair_share"]] = (
+                chance,
+                fault.merits[at] ** 0.5,
+            )
             row[column["repair_odds"]] = np.log1p(30 * chance / (1.02 - chance))
             row[column["repair_surprise"]] = fault.patches[at][
                 fault.features("patches").index("surprise")
@@ -135,9 +182,7 @@ def fit_lines(faults: list[Fault], features: list[str], has_edits: bool = True) 
         right[-1], kept[-1] = not right[kept].any(), True
         weights = np.full(kept.sum(), WEIGHTS.get(fault.corpus, 1.0))
         lists.append((fault.lines[kept] * shown, right[kept].astype(float), weights))
-    rows, answers, weights = (np.concatenate(column) for column in zip(*lists))
-    starts = np.cumsum([0, *(len(each[0]) for each in lists[:-1])])
-    return fit(Data(rows, answers, starts, weights), features, LINES)
+    return fit(listed(lists), features, LINES)
 
 
 def train(faults: list[Fault]) -> dict[str, Any]:
@@ -147,9 +192,13 @@ def train(faults: list[Fault]) -> dict[str, Any]:
         for model in ("lines", "patches")
     }
     for fold in range(FOLDS):
-        model = fit_patches([it for it in faults if it.fold != fold], names["patches"])
+        others = [it for it in faults if it.fold != fold]
+        model, choice = fit_patches(others, names["patches"]), fit_choice(others, names["patches"])
         for fault in (it for it in faults if it.fold == fold and len(it.patches)):
-            fault.patch_chances = 1 / (1 + np.exp(-model.scores(fault.patches)))
+            rights = model.scores(fault.patches)
+            merits = rights + choice.scores(fault.patches)
+            fault.patch_chances = 1 / (1 + np.exp(-rights))
+            fault.merits = np.exp(merits - merits.max())
             restack(fault)
     for fold in range(FOLDS):
         model = fit_lines([it for it in faults if it.fold != fold], names["lines"])
@@ -160,5 +209,6 @@ def train(faults: list[Fault]) -> dict[str, Any]:
     return {
         "lines": fit_lines(faults, names["lines"]).to_json(names["lines"]),
         "unedited": fit_lines(faults, names["lines"], False).to_json(names["lines"]),
+        "choice": fit_choice(faults, names["patches"]).to_json(names["patches"]),
         "patches": fit_patches(faults, names["patches"]).to_json(names["patches"]),
     }

@@ -60,6 +60,10 @@ fn repository() -> Option<Scratch> {
         (20, 3, 6),
         (4, 2, 9),
         (0, 11, 4),
+        (1, 47, 3),
+        (6, 100, 7),
+        (-100, 3, 7),
+        (-41, 20, 9),
     ];
     scratch.write("tests.jsonl", inputs.map(test).concat());
     Some(scratch)

@@ -31,6 +31,12 @@ impl Input {
         tweak + self.case.input_bytes() + self.case.args.iter().map(Vec::len).sum::<usize>()
     }
 
+    /// As a test that expects what the trusted version does. A changed call of a test program is none.
+    pub fn as_test(&self, subject: &Subject) -> Option<Case> {
+        let case = self.tweak.is_none().then(|| self.case.clone())?;
+        subject.as_trusted_version_does(case, self.max_steps)
+    }
+
     /// In the form in which the user would add it to the tests.
     pub fn describe(&self, subject: &Subject) -> String {
         let (case, text) = (&self.case, |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned());

@@ -55,11 +55,13 @@ pub struct Plan {
 
 /// Looks for edits at `places`, which come most suspicious first, and at the macros and declarations
 /// that they use. Once an edit has helped, further edits may go wherever a failing test does.
+/// A repair passes `further_tests` too.
 pub fn try_edits(
     subject: &Subject,
     places: &[ComponentId],
     plan: Plan,
     history: Option<&History>,
+    further_tests: &[Case],
 ) -> Findings {
     let stock = Stock::new(&subject.executable);
     let places = &places[..places.len().min(plan.places)];
@@ -70,7 +72,7 @@ pub fn try_edits(
         queue: BinaryHeap::new(),
         seen: FxHashSet::default(),
         settled: FxHashSet::default(),
-        counterexamples: Vec::new(),
+        counterexamples: further_tests.to_vec(),
         partial: Vec::new(),
         found: Findings::default(),
         meter: Meter::new(&subject.budget, plan.work),

@@ -108,7 +108,7 @@ fn the_likeliest_repair_leads_a_pool() {
         slack: 8,
         only_off_by_one: false,
     };
-    let found = try_edits(&subject, &places_by_coverage(&subject), plan, None);
+    let found = try_edits(&subject, &places_by_coverage(&subject), plan, None, &[]);
     let steps: Vec<_> =
         found.repairs.iter().flat_map(|it| it.steps()).map(|(_, text)| text).collect();
     assert_eq!(steps[0], "replace `>` with `>=` in `cells[i] > *best`");

@@ -165,6 +165,7 @@ impl<'a> Dossiers<'a> {
                     (&patch.repaired, findings[0].1.is_some_and(|it| std::ptr::eq(it, patch)));
                 (repairs.chance, repairs.surprise) =
                     (patch.chance, f64::from(repaired.cost) / COST_PER_NAT);
+                repairs.merit = patch.merit;
                 repairs.places = repaired.steps().count() as u32;
                 repairs.is_cause =
                     is_first && repaired.origin.cause.is_some() && finding.kind == Kind::Mistake;

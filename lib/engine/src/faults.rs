@@ -12,23 +12,30 @@ use crate::dossier::Dossier;
 use crate::tuning;
 
 /// Groups the goals by the likeliest place that cures each, and moves those places near the front.
-/// Nothing is grouped if one place cures them all.
+/// Nothing is grouped if a repair of one place, or a likely diagnosis, cures them all. An unlikely one
+/// says little: other values for what `main` reads cure nearly anything.
 pub(crate) fn separate(subject: &Subject, goals: &[Goal], ranked: &mut [Dossier]) -> Vec<Fault> {
     const PLACES: usize = 24;
     const GOALS: usize = 24;
     const MAX_FAULTS: usize = 4;
+    const LIKELY: f64 = 0.3;
     let is_whole_cure = |it: &Dossier| match it.evidence() {
         Evidence::Repair => it.signals.repairs.places == 1,
         evidence => {
             evidence == Evidence::Diagnosis && it.signals.partners == 0 && !it.signals.is_symptom
         }
     };
-    if goals.len() < 2 || ranked.iter().take(PLACES).any(is_whole_cure) {
+    let is_one_cause = |it: &Dossier| {
+        is_whole_cure(it) && (it.evidence() == Evidence::Repair || it.chance >= LIKELY)
+    };
+    if goals.len() < 2 || ranked.iter().take(PLACES).any(is_one_cause) {
         return Vec::new();
     }
     let sample: Vec<&Goal> = goals.iter().step_by(goals.len().div_ceil(GOALS)).collect();
     let cures = |dossier: &Dossier| {
-        let Some(unit) = dossier.unit.filter(|_| !dossier.signals.is_symptom) else {
+        let Some(unit) =
+            dossier.unit.filter(|_| !dossier.signals.is_symptom && !is_whole_cure(dossier))
+        else {
             return Vec::new();
         };
         let mut inquiry = Inquiry::new(subject, vec![unit]);
@@ -53,7 +60,8 @@ pub(crate) fn separate(subject: &Subject, goals: &[Goal], ranked: &mut [Dossier]
             groups.push((at, new));
         }
     }
-    let mut faults = Vec::new();
+    let (mut faults, explained) = (Vec::new(), groups.iter().map(|it| it.1.len()).sum::<usize>());
+    groups.retain(|_| 4 * explained >= 3 * sample.len());
     for (position, (at, members)) in groups.iter().enumerate().filter(|_| groups.len() > 1) {
         let tests = members.iter().map(|&index| sample[index].test.case.name.clone()).collect();
         faults

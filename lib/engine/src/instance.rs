@@ -61,7 +61,7 @@ fn standings<'a>(
     let mut singles = Singles::new(subject, goals, &clues, &progress);
     singles.probe();
     if subject.uses(Reduction::Edits) && !subject.is_model_checked() {
-        let found = try_edits(subject, &singles.places(), tuning::EDITS_TO_WITNESS, None);
+        let found = try_edits(subject, &singles.places(), tuning::EDITS_TO_WITNESS, None, &[]);
         let repairs: Vec<_> = found.repairs.iter().flat_map(|it| it.findings(subject)).collect();
         singles.adopt(repairs.iter().chain(&found.partial).collect());
     }

@@ -70,7 +70,7 @@ pub(crate) fn mend<'a>(
     }
     let Findings { repairs, partial, tried } = match history::undoings(subject, units) {
         repairs if repairs.is_empty() || plan.only_off_by_one => {
-            try_edits(subject, places, plan, past)
+            try_edits(subject, places, plan, past, &[])
         }
         repairs => Findings { repairs, ..Findings::default() },
     };
@@ -81,12 +81,18 @@ pub(crate) fn mend<'a>(
             counted(past.commits, "commit")
         )
     });
-    Mended {
-        pool: pool::judged(subject, repairs),
-        partial,
-        tried,
-        notes: unread.into_iter().collect(),
+    let mut pool = pool::judged(subject, repairs);
+    // Where the trusted version contradicts even the best patch, that input is one more test.
+    let mut further = Vec::new();
+    for _ in 0..tuning::REFINEMENTS {
+        let Some(test) = pool.first().and_then(|best| best.refuting_test.clone()) else { break };
+        further.push(test);
+        match try_edits(subject, places, plan, past, &further).repairs {
+            repairs if repairs.is_empty() => break,
+            repairs => pool = pool::judged(subject, repairs),
+        }
     }
+    Mended { pool, partial, tried, notes: unread.into_iter().collect() }
 }
 
 /// Edits `places` in their order or, with none given, whatever the failing tests run.

@@ -11,6 +11,7 @@ use bugassist_patterns::prior::COST_PER_NAT;
 use bugassist_project::{Subject, Test};
 use bugassist_rank::patches::{self, Signals, Sort, Suite};
 use bugassist_vm::Machine;
+use bugassist_vm::case::Case;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -21,8 +22,11 @@ pub struct Candidate {
     pub repaired: Repaired,
     /// That it is right.
     pub chance: f64,
-    /// Only the first of the pool has one.
+    /// From 0 to 1, against the best of the pool.
+    pub(crate) merit: f64,
+    /// Only the first of the pool has these. The test is one that the trusted version passes.
     rival: Option<Rival>,
+    pub(crate) refuting_test: Option<Case>,
     seen: Vec<Observation>,
 }
 
@@ -90,6 +94,17 @@ fn copies_test(subject: &Subject, repaired: &Repaired) -> bool {
         .any(|it| it.new_words(sources).any(|word| is_copied(word, it.span)))
 }
 
+/// Whether it only takes out the statement that crashes, where no output would show that it is missed.
+/// A second `free` is a statement too many.
+fn hides(subject: &Subject, kind: Kind, span: Span) -> bool {
+    let crashes_here = |test: &Test| {
+        let fault = test.outcome.fault.iter().filter(|it| it.kind != FaultKind::InvalidFree);
+        test.case.stdout.is_none()
+            && fault.flat_map(|it| it.stack.first()).any(|&(_, at)| span.contains(at))
+    };
+    kind == Kind::StrayStatement && subject.failing().any(crashes_here)
+}
+
 /// What the patch's text and place say.
 fn by_text(subject: &Subject, repaired: &Repaired, all: &[Repaired]) -> Signals {
     let (findings, sources) = (repaired.findings(subject), &subject.executable.program.sources);
@@ -111,6 +126,7 @@ fn by_text(subject: &Subject, repaired: &Repaired, all: &[Repaired]) -> Signals 
             .count() as u32
             - 1,
         precedents: repaired.origin.follows.as_ref().map_or(0, |&(_, count)| count as u32),
+        hides: hides(subject, repaired.kind(), first.span),
         is_undoing: repaired.kind() == Kind::Undoing,
         ..Signals::default()
     }
@@ -175,6 +191,15 @@ impl Runs<'_> {
         })
     }
 
+    /// The smallest input on which the trusted version does something else.
+    fn refuting_test(&self, subject: &Subject, patch: &Candidate) -> Option<Case> {
+        let trusted = self.trusted.as_ref().filter(|_| patch.repaired.kind() != Kind::Undoing)?;
+        let differs =
+            |&at: &usize| is_clean(&trusted[at]) && trusted[at].result != patch.seen[at].result;
+        let inputs = self.valid.iter().copied().filter(differs).map(|at| &self.inputs[at]);
+        inputs.min_by_key(|input| input.size())?.as_test(subject)
+    }
+
     /// For the first of `pool`.
     fn rival(&self, subject: &Subject, pool: &[Candidate]) -> Option<Rival> {
         let (first, others) = pool.split_first()?;
@@ -190,7 +215,7 @@ impl Runs<'_> {
                 .min_by_key(|&at| (unclean(at), self.inputs[at].size()))
         };
         let mut close =
-            others.iter().take_while(|other| other.chance >= tuning::RIVAL_SHARE * first.chance);
+            others.iter().filter(|other| other.chance >= tuning::RIVAL_SHARE * first.chance);
         let (other, at) = close.find_map(|other| Some((other, parting(other)?)))?;
         let (one, two) = (build(subject, &first.repaired)?, build(subject, &other.repaired)?);
         let (result, rival_result) = describe(subject, [&one, &two], &self.inputs[at])?;
@@ -238,7 +263,10 @@ pub(crate) fn judged(subject: &Subject, repairs: Vec<Repaired>) -> Vec<Candidate
             built.as_ref().map_or_else(|| original.clone(), |it| observe(subject, it, &inputs));
         signals.deadened =
             built.map_or(0, |it| unreached(subject, &it).saturating_sub(spare) as u32);
-        (Candidate { repaired, chance: 0.0, rival: None, seen }, signals)
+        (
+            Candidate { repaired, chance: 0.0, merit: 0.0, rival: None, refuting_test: None, seen },
+            signals,
+        )
     };
     let mut all: Vec<_> = repairs.into_par_iter().zip(signals).map(measured).collect();
     let is_valid = |&at: &usize| {
@@ -258,8 +286,8 @@ pub(crate) fn judged(subject: &Subject, repairs: Vec<Repaired>) -> Vec<Candidate
     let (mut pool, mut signals): (Vec<Candidate>, Vec<Signals>) = all.into_iter().unzip();
     pool.iter().zip(&mut signals).for_each(|(own, signals)| runs.inform(&own.seen, &pool, signals));
     pool.iter_mut()
-        .zip(patches::chances(&signals, suite(subject)))
-        .for_each(|(it, chance)| it.chance = chance);
+        .zip(patches::judge(&signals, suite(subject)))
+        .for_each(|(it, judged)| (it.chance, it.merit) = (judged.chance, judged.merit));
     evidence::record_patches(subject, &pool, || patches::rows(&signals, suite(subject)));
 
     // A named mistake's fix is the idiom, even where a patch that does the same is commoner.
@@ -271,10 +299,11 @@ pub(crate) fn judged(subject: &Subject, repairs: Vec<Repaired>) -> Vec<Candidate
         .zip(&signals)
         .map(|(it, own)| (is_named(own) && it.chance >= tuning::RIVAL_SHARE * best, it))
         .collect();
-    ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.chance.total_cmp(&a.1.chance)));
+    ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.merit.total_cmp(&a.1.merit)));
     let mut pool: Vec<Candidate> = ranked.into_iter().map(|(_, candidate)| candidate).collect();
-    if let Some(rival) = runs.rival(subject, &pool) {
-        pool[0].rival = Some(rival);
+    if let Some(first) = pool.first() {
+        (pool[0].rival, pool[0].refuting_test) =
+            (runs.rival(subject, &pool), runs.refuting_test(subject, first));
     }
     pool
 }

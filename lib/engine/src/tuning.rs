@@ -66,6 +66,9 @@ pub const FEW_PLACES: usize = 100;
 /// Added for `--history`, each of whose edits costs a compilation.
 pub const PRECEDENTS: u64 = 1_500 * UNIT;
 
+/// How often the search starts again with an input on which the trusted version contradicts its best patch.
+pub const REFINEMENTS: usize = 3;
+
 /// Running one patch on new inputs.
 pub const OBSERVING: u64 = 2 * UNIT;
 /// A patch with less than this share of the best one's chance is no rival to it.

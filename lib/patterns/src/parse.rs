@@ -317,6 +317,7 @@ mod tests {
             let is_within = |node: &Node| text.get(node.outer.clone()).is_some();
             assert!(items.iter().flat_map(Node::all).all(is_within), "{text}");
         }
-        assert!(parse(&"(".repeat(100_000)).len() > 1);
+        let deep = "(".repeat(100_000) + "a";
+        assert!(parse(&deep).iter().all(|item| item.size() <= 4 * MAX_DEPTH));
     }
 }

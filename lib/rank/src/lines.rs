@@ -36,8 +36,9 @@ pub enum Sort {
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Repairs {
     pub count: u32,
-    /// Of the likeliest: its chance to be right, its surprise, and how many places it edits.
+    /// Of the likeliest: its chance to be right, its merit, its surprise, and how many places it edits.
     pub chance: f64,
+    pub merit: f64,
     pub surprise: f64,
     pub places: u32,
     /// One of them changes the place itself, and does not only put code around it.
@@ -138,7 +139,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
     let most = |of: fn(&Signals) -> f64| all.iter().map(of).fold(0.0, f64::max);
     let count = |is: fn(&Signals) -> bool| (all.iter().filter(|it| is(it)).count() as f64).ln_1p();
     let (ln, ln_1p) = (|share: f64| (share + 0.01).ln(), |count: u32| f64::from(count).ln_1p());
-    let (best_chance, best_edit) = (most(|it| it.repairs.chance), most(|it| it.edit));
+    let best_edit = most(|it| it.edit);
     let (best_coverage, best_values, best_naming) =
         (most(|it| it.coverage), most(|it| it.values), most(|it| it.naming));
     let (repaired, cured) = (count(|it| it.repairs.count > 0), count(|it| it.cured > 0.0));
@@ -153,7 +154,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             repair: has_repair,
             repair_count: ln_1p(own.repairs.count),
             repair_chance: own.repairs.chance,
-            repair_share: own.repairs.chance / best_chance.max(1e-9),
+            repair_share: own.repairs.merit.sqrt(),
             repair_surprise: own.repairs.surprise,
             repair_places: own.repairs.places,
             repair_odds: (30.0 * own.repairs.chance / (1.02 - own.repairs.chance)).ln_1p(),
@@ -275,6 +276,7 @@ mod tests {
         let repairs = Repairs {
             count: 1,
             chance: 0.9,
+            merit: 1.0,
             surprise: 3.0,
             places: 1,
             is_in_place: true,

@@ -1,4 +1,4 @@
-//! The chance that a patch which passes every test is a right fix.
+//! The chance that a patch which passes every test is a right fix, and which one to offer.
 
 use crate::model::Model;
 use crate::{Row, row};
@@ -59,6 +59,8 @@ pub struct Signals {
     pub contradicted: Option<f64>,
     /// How many past commits of the user's did the same.
     pub precedents: u32,
+    /// It deletes the statement that crashes, and no test would miss that.
+    pub hides: bool,
     /// It undoes a change made since the tests passed.
     pub is_undoing: bool,
 }
@@ -122,7 +124,7 @@ pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
     pool.iter().map(row).collect()
 }
 
-/// What the user has vouched for. No corpus has enough of these to learn from, so they are added to
+/// What the user has vouched for, a named mistake, and a patch that hides a crash. No corpus has enough of these to learn from, so they are added to
 /// the model's score.
 fn testimony(own: &Signals) -> f64 {
     let by_reference = match own.contradicted {
@@ -130,13 +132,31 @@ fn testimony(own: &Signals) -> f64 {
         Some(0.0) => 3.0 * f64::from(own.inputs.min(30)) / 30.0,
         Some(share) => -4.0 - 4.0 * share,
     };
-    by_reference + f64::from(own.precedents.min(2)) + 8.0 * f64::from(own.is_undoing)
+    let by_sort = 2.5 * f64::from(own.sort == Sort::Mistake) - 3.0 * f64::from(own.hides);
+    by_reference + by_sort + f64::from(own.precedents.min(2)) + 8.0 * f64::from(own.is_undoing)
 }
 
-pub fn chances(pool: &[Signals], suite: Suite) -> Vec<f64> {
-    let scores = Model::named("patches").scores(&rows(pool, suite));
-    let chance = |(own, score): (&Signals, f64)| 1.0 / (1.0 + (-score - testimony(own)).exp());
-    pool.iter().zip(scores).map(chance).collect()
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Judgement {
+    /// That it gives the right results.
+    pub chance: f64,
+    /// From 0 to 1, against the best of the pool. Many patches can be right, so this also counts how like
+    /// the author's own fix it looks.
+    pub merit: f64,
+}
+
+pub fn judge(pool: &[Signals], suite: Suite) -> Vec<Judgement> {
+    let rows = rows(pool, suite);
+    let mut rights = Model::named("patches").scores(&rows);
+    rights.iter_mut().zip(pool).for_each(|(score, own)| *score += testimony(own));
+    let mut merits = Model::named("choice").scores(&rows);
+    merits.iter_mut().zip(&rights).for_each(|(score, right)| *score += right);
+    let best = merits.iter().copied().fold(f64::MIN, f64::max);
+    let judgement = |(right, merit): (f64, f64)| Judgement {
+        chance: 1.0 / (1.0 + (-right).exp()),
+        merit: (merit - best).exp(),
+    };
+    rights.into_iter().zip(merits).map(judgement).collect()
 }
 
 #[cfg(test)]
@@ -155,9 +175,11 @@ mod tests {
         let rare = Signals { surprise: 9.0, agreement: vec![0.5, 1.0], ..common.clone() };
         let suite = Suite { passing: 4, failing: 1, answers: 4, statements: 20 };
         assert!(Model::named("patches").knows_only(&rows(std::slice::from_ref(&common), suite)[0]));
-        assert!(!chances(&[common.clone(), rare.clone()], suite).is_sorted());
+        assert_eq!(judge(&[common.clone(), rare.clone()], suite)[0].merit, 1.0);
         let judged = [(common, 0.1), (rare, 0.0)]
             .map(|(own, share)| Signals { contradicted: Some(share), ..own });
-        assert!(chances(&judged, suite).is_sorted());
+        assert!(
+            judge(&judged, suite).is_sorted_by(|a, b| a.chance < b.chance && a.merit < b.merit)
+        );
     }
 }

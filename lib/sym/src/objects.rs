@@ -26,6 +26,8 @@ pub(crate) struct Object {
     pub size: Value,
     pub owner: Owner,
     pub is_writable: bool,
+    /// Holds on the paths that have made it. After a merge, the others have its cells too.
+    pub is_made: TermId,
     /// Whether it is a variable that ends with its block.
     is_scoped: bool,
 }
@@ -84,12 +86,25 @@ impl Objects {
         self.page_count.replace(self.page_count.get() + count)
     }
 
-    fn add(&mut self, capacity: u32, size: Value, owner: Owner) -> (ObjectId, Object) {
+    fn add(
+        &mut self,
+        capacity: u32,
+        size: Value,
+        owner: Owner,
+        is_made: TermId,
+    ) -> (ObjectId, Object) {
         let count = page_count(capacity, owner);
         let unused = self.unused.get_mut(&count).and_then(Vec::pop);
         let first_cell = unused.unwrap_or_else(|| self.take_pages(count)) * PAGE;
-        let object =
-            Object { first_cell, capacity, size, owner, is_writable: true, is_scoped: false };
+        let object = Object {
+            first_cell,
+            capacity,
+            size,
+            owner,
+            is_writable: true,
+            is_made,
+            is_scoped: false,
+        };
         let id = ObjectId(self.initial.object_count() + self.new.len() as u32);
         self.new.push(Some(object));
         (id, object)
@@ -100,7 +115,15 @@ impl Objects {
         let (capacity, owner, is_writable) = (source.size, source.owner, source.is_writable);
         let first_cell = self.take_pages(page_count(capacity, owner)) * PAGE;
         let size = Value::Known(capacity.into());
-        let object = Object { first_cell, capacity, size, owner, is_writable, is_scoped };
+        let object = Object {
+            first_cell,
+            capacity,
+            size,
+            owner,
+            is_writable,
+            is_made: Terms::TRUE,
+            is_scoped,
+        };
         self.initial.place(id, object.pages());
         Some(object)
     }
@@ -182,7 +205,7 @@ impl Executor<'_> {
             }
         };
         self.spend(4 + capacity / PAGE as u64)?;
-        let (id, object) = self.objects.add(capacity as u32, size, owner);
+        let (id, object) = self.objects.add(capacity as u32, size, owner, state.guard.term());
         let unset = Cell::unset(
             self.query.case.fill().byte(owner),
             self.query.chooses_inputs && owner == Owner::Heap,

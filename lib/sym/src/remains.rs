@@ -86,6 +86,7 @@ impl Executor<'_> {
         for id in self.objects.lasting().collect::<Vec<_>>().into_iter().rev() {
             let Some(object) = self.objects.get(id) else { continue };
             let is_live = self.is_live(state, &object);
+            let is_live = self.terms.and(is_live, object.is_made);
             if is_live != Terms::FALSE {
                 let is_root = object.owner != Owner::Heap;
                 reached.insert(id, if is_root { Terms::TRUE } else { Terms::FALSE });

@@ -7,7 +7,7 @@ void __ba_pass_turn(int is_yielding);
 int __ba_wait_for(const void *awaited, long nanoseconds);
 void __ba_share_turns(int (*yield)(void));
 int sched_yield(void);
-void longjmp(void *, int);
+void __longjmp_chk(void *, int);
 void exit(int);
 extern void (*__ba_begin_thread)(void), (*__ba_sleep_in_turn)(long);
 
@@ -36,7 +36,7 @@ void pthread_exit(void *result) {
     struct thread *self = __ba_thread, *before = self;
     struct cleanup *cleanup = self->cleanup;
     self->result = result;
-    if (cleanup) self->cleanup = cleanup->earlier, longjmp(cleanup, 1);
+    if (cleanup) self->cleanup = cleanup->earlier, __longjmp_chk(cleanup, 1);
     if (self->values) destroy_values(self);
     if (self->next == self) exit(0);
     __ba_wake(self, 1);

@@ -59,7 +59,7 @@ fn a_line_is_ruled_out_when_no_path_is_left() {
 #[test]
 fn generated_lines_get_the_same_answer_from_every_formula() {
     let (mut passing, mut failing) = (0, 0);
-    for seed in 0..25 {
+    for seed in 0..50 {
         let mut random = fastrand::Rng::with_seed(seed);
         let statement = |_| {
             let [x, y] = [(); 2].map(|_| random.choice(["a", "b"]).unwrap());

@@ -80,7 +80,9 @@ pub fn guards<'a>(scope: &'a Scope) -> Vec<Hole<'a>> {
         .take_while(is_guardable)
         .take(if anchor.in_block { MAX_GUARDED } else { 1 })
         .collect();
-    for length in 1..=run.len() {
+    // Around one `if` with no `else`, a guard is a clause that belongs in its condition.
+    let is_lone_if = matches!(anchor.statement.kind, StatementKind::If { otherwise: None, .. });
+    for length in 1 + usize::from(is_lone_if)..=run.len() {
         let guarded = run[..length].to_vec();
         holes.push(hole(true, move |new| Some(place.guard(anchor, &guarded, new))));
     }

@@ -10,6 +10,7 @@ use bugassist_c::source::{FileId, FileKind, Span};
 use bugassist_cli::Failure;
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::{Executable, FaultKind};
+use bugassist_vm::case::Case;
 use bugassist_vm::{Machine, Mode, Unwatched};
 use rayon::prelude::*;
 
@@ -97,6 +98,15 @@ impl Subject {
     /// A version that is taken to be right: the reference, or else that of `--since`.
     pub fn trusted_version(&self) -> Option<&Executable> {
         self.reference.as_ref().or_else(|| self.since.as_ref()?.old.as_ref())
+    }
+
+    /// `case`, expecting what the trusted version does, if that runs it cleanly.
+    pub fn as_trusted_version_does(&self, case: Case, max_steps: u64) -> Option<Case> {
+        let (version, compare) = (self.trusted_version()?, self.config.comparison());
+        bugassist_vm::Machine::borrow(|machine| {
+            crate::cases::complete(machine, version, case, compare, max_steps)
+        })
+        .ok()
     }
 
     /// Fills in `since`, if the options name a revision.
