@@ -2,7 +2,7 @@
 
 use serde_json::Value;
 
-use crate::support::{Scratch, checkout, diagnosed_lines};
+use crate::support::{Scratch, checkout, diagnosed_lines, installed};
 
 fn in_checkout(script: &str) -> String {
     Scratch::new().shell(&format!("cd '{}' && {script}", checkout("").display())).success()
@@ -45,8 +45,10 @@ fn two_lines_that_must_change_together() {
 
 #[test]
 fn the_readme_shows_what_its_first_command_prints() {
-    let report =
-        in_checkout("ba-pipe examples/grades/grades.c --tests examples/grades/tests --top 1");
+    if installed("make", &["make"]).is_none() {
+        return;
+    }
+    let report = in_checkout("cd examples/versions && ba-pipe --top 1");
     let readme = std::fs::read_to_string(checkout("README.md")).unwrap();
     let shown = &report[..report.find("\nnote:").unwrap()];
     assert!(readme.contains(shown), "the README lacks:\n{shown}");

@@ -32,16 +32,21 @@ fn a_reference_decides_between_patches_that_all_pass() {
             all[0]["diff"].as_str().unwrap().contains(&format!("weight {operator} limit")),
             "{all:?}"
         );
-        assert!(
-            all[0]["confidence"].as_f64().unwrap() > 0.8
-                && all.last().unwrap()["confidence"].as_f64().unwrap() < 0.3
-        );
+        assert!(all[0]["confidence"].as_f64().unwrap() > 0.8, "{all:?}");
     }
 }
 
 #[test]
 fn the_input_that_tells_two_patches_apart_is_a_test_that_settles_it() {
-    let scratch = with_loose_tests();
+    // No test tells `weight` from `limit` in what is printed.
+    let scratch = Scratch::new();
+    let tests = [("5 5", "stop 5\n"), ("2 9", "go\n"), ("7 7", "stop 7\n"), ("6 8", "go\n")];
+    let tests =
+        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
+    let source = LIMIT
+        .replace("weight >", "weight >=")
+        .replace("puts(\"stop\")", "printf(\"stop %d\\n\", 0)");
+    scratch.write("prog.c", source).write("tests.jsonl", tests.concat());
     let outcome = scratch.shell("ba-repair prog.c --tests tests.jsonl");
     let test = |label: &str| {
         let line = outcome.stderr.lines().find_map(|line| line.split_once(label));

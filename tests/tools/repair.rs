@@ -94,11 +94,11 @@ fn operators() {
         "a > 2 «&&¦||» b > c",
         "a «-¦+» b * c",
         "«(a + b) * c¦a + b * c»",
-        "a > b ? «c : 7¦7 : c»",
+        "a ? «c : 7¦7 : c»",
         "«!¦»(a && b && c)",
         "«a - c¦c - a»",
     ] {
-        restores_body("", &format!("printf(\"%d\\n\", {value});"));
+        restores_body("", &format!("printf(\"%d %d %d\\n\", {value}, a, b);"));
     }
 }
 
@@ -114,7 +114,7 @@ fn an_argument_of_a_macro() {
 
 #[test]
 fn another_variable_or_macro() {
-    restores_body("", "printf(\"%d\\n\", a * 100 + «c¦b»);");
+    restores_body("", "printf(\"%d %d\\n\", a * 100 + «c¦b», b);");
     restores_body(
         "#define LOW 40\n#define HIGH 700",
         "printf(\"%d\\n\", a * LOW + b * «HIGH¦LOW»);",

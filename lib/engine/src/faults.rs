@@ -4,6 +4,7 @@ use bugassist_diagnose::query::{Answer, Goal, Inquiry};
 use bugassist_diagnose::units::Unit;
 use bugassist_formats::report::{Evidence, Fault};
 use bugassist_project::Subject;
+use bugassist_rank::lines::Sort;
 use bugassist_trial::price::UNIT;
 use rayon::prelude::*;
 
@@ -26,7 +27,9 @@ pub(crate) fn separate(subject: &Subject, goals: &[Goal], ranked: &mut [Dossier]
         }
     };
     let is_one_cause = |it: &Dossier| {
-        is_whole_cure(it) && (it.evidence() == Evidence::Repair || it.chance >= LIKELY)
+        is_whole_cure(it)
+            && (it.evidence() == Evidence::Repair
+                || (it.chance >= LIKELY && it.signals.sort != Sort::Input))
     };
     if goals.len() < 2 || ranked.iter().take(PLACES).any(is_one_cause) {
         return Vec::new();

@@ -12,6 +12,7 @@ use bugassist_project::{Subject, Test};
 use bugassist_rank::patches::{self, Signals, Sort, Suite};
 use bugassist_vm::Machine;
 use bugassist_vm::case::Case;
+use bugassist_vm::outcome::Fault;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
@@ -94,15 +95,36 @@ fn copies_test(subject: &Subject, repaired: &Repaired) -> bool {
         .any(|it| it.new_words(sources).any(|word| is_copied(word, it.span)))
 }
 
-/// Whether it only takes out the statement that crashes, where no output would show that it is missed.
-/// A second `free` is a statement too many.
-fn hides(subject: &Subject, kind: Kind, span: Span) -> bool {
-    let crashes_here = |test: &Test| {
-        let fault = test.outcome.fault.iter().filter(|it| it.kind != FaultKind::InvalidFree);
-        test.case.stdout.is_none()
-            && fault.flat_map(|it| it.stack.first()).any(|&(_, at)| span.contains(at))
+fn expects(test: &Test) -> bool {
+    test.case.stdout.is_some() || test.case.result.is_some()
+}
+
+/// Whether the tests ask only that nothing fails.
+pub(crate) fn is_blind(subject: &Subject) -> bool {
+    subject.whole_runs().is_empty() && !subject.tests.iter().any(expects)
+}
+
+/// Whether it may only take a crash out of sight, where no test would miss what it changes: it deletes
+/// code, or makes room for a stray index. A second `free` is really a statement too many.
+fn hides(subject: &Subject, repaired: &Repaired, span: Span) -> bool {
+    let is_blind = is_blind(subject);
+    let is_hidden = |test: &Test| {
+        let mut fault = test.outcome.fault.iter().filter(|it| it.kind != FaultKind::InvalidFree);
+        let is_here = |fault: &Fault| fault.stack.first().is_some_and(|it| span.contains(it.1));
+        fault.any(|fault| is_blind || (!expects(test) && is_here(fault)))
     };
-    kind == Kind::StrayStatement && subject.failing().any(crashes_here)
+    let resizes = || {
+        let program = &subject.executable.program;
+        let locals = program.functions.iter().flat_map(|it| &it.body).flat_map(|it| &it.locals);
+        let written =
+            locals.map(|it| &it.written).chain(program.globals.iter().map(|it| &it.written));
+        let mut lengths = written.flat_map(|it| &it.lengths);
+        lengths.any(|it| repaired.patch.replacements().any(|change| it.contains(change.span)))
+    };
+    match repaired.kind() {
+        Kind::StrayStatement => subject.failing().any(is_hidden),
+        _ => is_blind && resizes(),
+    }
 }
 
 /// What the patch's text and place say.
@@ -126,7 +148,7 @@ fn by_text(subject: &Subject, repaired: &Repaired, all: &[Repaired]) -> Signals 
             .count() as u32
             - 1,
         precedents: repaired.origin.follows.as_ref().map_or(0, |&(_, count)| count as u32),
-        hides: hides(subject, repaired.kind(), first.span),
+        hides: hides(subject, repaired, first.span),
         is_undoing: repaired.kind() == Kind::Undoing,
         ..Signals::default()
     }
@@ -245,6 +267,7 @@ fn suite(subject: &Subject) -> Suite {
         failing: subject.failing().count() as u32,
         answers: answers.collect::<FxHashSet<_>>().len() as u32,
         statements: subject.executable.components.len() as u32,
+        is_blind: is_blind(subject),
     }
 }
 

@@ -318,6 +318,9 @@ mod tests {
             assert!(items.iter().flat_map(Node::all).all(is_within), "{text}");
         }
         let deep = "(".repeat(100_000) + "a";
-        assert!(parse(&deep).iter().all(|item| item.size() <= 4 * MAX_DEPTH));
+        fn depth(node: &Node) -> usize {
+            1 + node.children.iter().map(depth).max().unwrap_or(0)
+        }
+        assert!(parse(&deep).iter().map(depth).max().is_some_and(|it| it <= 2 * MAX_DEPTH));
     }
 }

@@ -36,7 +36,11 @@ static COUNTS: LazyLock<FxHashMap<Key, f64>> = LazyLock::new(|| {
 
 /// Minus the logarithm of the chance that a faulty line needs just this, at a node that it fits.
 fn surprise(Template { context, root, form, filling }: &Template) -> f64 {
-    let count = |context, form| COUNTS.get(&(context, root.as_str(), form)).copied().unwrap_or(0.0);
+    let count = |context, form: &str| {
+        // An `else` is no place of its own: it is edited as a part of its `if`.
+        let root = if root == "else" && form.is_empty() { "if" } else { root };
+        COUNTS.get(&(context, root, form)).copied().unwrap_or(0.0)
+    };
     let anywhere = (count(ANYWHERE, form) + 1.0) / (count(ANYWHERE, "") + 500.0);
     let here =
         (count(context, form) + CONTEXT_WEIGHT * anywhere) / (count(context, "") + CONTEXT_WEIGHT);

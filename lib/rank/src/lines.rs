@@ -132,6 +132,8 @@ pub struct Scene {
     pub is_test_program: bool,
     pub is_crash: bool,
     pub has_tried_edits: bool,
+    /// The tests ask only that nothing fails. No corpus is like that, and the likeliest patch says most.
+    pub is_blind: bool,
 }
 
 /// One for each place, and a last for the chance that the fault is at none of them.
@@ -243,8 +245,12 @@ fn testimony(own: &Signals) -> f64 {
 /// They add up to less than 1.
 pub fn chances(all: &[Signals], scene: Scene) -> Vec<f64> {
     let model = Model::named(if scene.has_tried_edits { "lines" } else { "unedited" });
+    let by_merit = if scene.is_blind { 2.0 } else { 0.0 };
     let mut scores = model.scores(&rows(all, scene));
-    scores.iter_mut().zip(all).for_each(|(score, own)| *score += testimony(own));
+    scores
+        .iter_mut()
+        .zip(all)
+        .for_each(|(score, own)| *score += testimony(own) + by_merit * own.repairs.merit);
     let best = scores.iter().copied().fold(f64::MIN, f64::max);
     let total: f64 = scores.iter().map(|score| (score - best).exp()).sum();
     scores[..all.len()].iter().map(|score| (score - best).exp() / total).collect()

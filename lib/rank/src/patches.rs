@@ -59,7 +59,7 @@ pub struct Signals {
     pub contradicted: Option<f64>,
     /// How many past commits of the user's did the same.
     pub precedents: u32,
-    /// It deletes the statement that crashes, and no test would miss that.
+    /// It may only take a crash out of sight, and no test would miss what it changes.
     pub hides: bool,
     /// It undoes a change made since the tests passed.
     pub is_undoing: bool,
@@ -73,6 +73,8 @@ pub struct Suite {
     /// Different expected results.
     pub answers: u32,
     pub statements: u32,
+    /// They ask only that nothing fails.
+    pub is_blind: bool,
 }
 
 pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
@@ -126,13 +128,19 @@ pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
 
 /// What the user has vouched for, a named mistake, and a patch that hides a crash. No corpus has enough of these to learn from, so they are added to
 /// the model's score.
-fn testimony(own: &Signals) -> f64 {
+fn testimony(own: &Signals, suite: Suite) -> f64 {
     let by_reference = match own.contradicted {
         None => 0.0,
         Some(0.0) => 3.0 * f64::from(own.inputs.min(30)) / 30.0,
         Some(share) => -4.0 - 4.0 * share,
     };
-    let by_sort = 2.5 * f64::from(own.sort == Sort::Mistake) - 3.0 * f64::from(own.hides);
+    let by_sort = match own.sort {
+        _ if own.hides => -3.0,
+        Sort::Mistake => 2.5,
+        // What a check alone catches is most often a bound that is missed by one.
+        Sort::OffByOne if suite.is_blind => 1.5,
+        _ => 0.0,
+    };
     by_reference + by_sort + f64::from(own.precedents.min(2)) + 8.0 * f64::from(own.is_undoing)
 }
 
@@ -148,7 +156,7 @@ pub struct Judgement {
 pub fn judge(pool: &[Signals], suite: Suite) -> Vec<Judgement> {
     let rows = rows(pool, suite);
     let mut rights = Model::named("patches").scores(&rows);
-    rights.iter_mut().zip(pool).for_each(|(score, own)| *score += testimony(own));
+    rights.iter_mut().zip(pool).for_each(|(score, own)| *score += testimony(own, suite));
     let mut merits = Model::named("choice").scores(&rows);
     merits.iter_mut().zip(&rights).for_each(|(score, right)| *score += right);
     let best = merits.iter().copied().fold(f64::MIN, f64::max);
@@ -173,7 +181,7 @@ mod tests {
             ..Signals::default()
         };
         let rare = Signals { surprise: 9.0, agreement: vec![0.5, 1.0], ..common.clone() };
-        let suite = Suite { passing: 4, failing: 1, answers: 4, statements: 20 };
+        let suite = Suite { passing: 4, failing: 1, answers: 4, statements: 20, is_blind: false };
         assert!(Model::named("patches").knows_only(&rows(std::slice::from_ref(&common), suite)[0]));
         assert_eq!(judge(&[common.clone(), rare.clone()], suite)[0].merit, 1.0);
         let judged = [(common, 0.1), (rare, 0.0)]

@@ -12,6 +12,7 @@ use bugassist_vm::memory::Owner;
 
 /// The most constants that a free pointer is a choice among. Terms fold choices of up to 64.
 const MAX_CHOICES: usize = 48;
+const MAX_TRACED_CHOICES: usize = 8;
 
 /// Adds the offsets at which an object of type `ty` has a part of `step` bytes, or an array of them ends.
 fn parts(ty: &Type, records: &[Record], start: u64, step: u64, found: &mut Vec<u64>) {
@@ -185,6 +186,11 @@ impl Executor<'_> {
                 .filter(|(id, _)| !is_literal(*id))
                 .flat_map(|(_, places)| places));
             has_all &= add(&mut places().flat_map(|(_, places)| places));
+        }
+        // Along a trace each address is a path of its own, so only the likeliest are worth having.
+        if self.query.trace.is_some() && choices.len() > MAX_TRACED_CHOICES {
+            choices.truncate(MAX_TRACED_CHOICES);
+            has_all = false;
         }
         self.found.is_narrowed |= !has_all;
         self.one_of(64, &choices)

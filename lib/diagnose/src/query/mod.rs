@@ -132,8 +132,15 @@ impl<'a> Inquiry<'a> {
                 return Answer::Passes(witness);
             }
         }
-        if let Answer::Unknown = answer {
-            answer = self.solve_in_part(goal, whole, work, is_short);
+        match answer {
+            Answer::Unknown => answer = self.solve_in_part(goal, whole, work, is_short),
+            // Over all paths a pointer has too many neighbours to try each, and along one it has few.
+            Answer::Fails { is_certain: false } => {
+                if let passes @ Answer::Passes(_) = self.explore(goal, &whole, work / 2) {
+                    answer = passes;
+                }
+            }
+            _ => {}
         }
         if let Answer::Passes(witness) = &answer {
             self.remember(witness);

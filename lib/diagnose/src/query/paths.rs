@@ -15,6 +15,9 @@ use super::{Answer, Goal, Inquiry};
 use crate::formula::{Formula, TooLarge};
 use crate::scope::Relaxed;
 
+/// How many other values are tried for an address: its nearest neighbours, and null.
+const ADDRESSES: u32 = 7;
+
 /// A path yet to be encoded: the values that lead along it, and how far it repeats its parent.
 struct Path {
     seed: Witness,
@@ -46,6 +49,9 @@ impl Along {
     fn load(&mut self) -> Result<(Lit, Lit), TooLarge> {
         let Along { formula, encoding, sat, turns, .. } = self;
         encoding.equations.iter().for_each(|&it| formula.blaster.require(&formula.terms, it));
+        for switch in encoding.switches.iter().filter(|it| !formula.terms.is_variable(it.value)) {
+            formula.blaster.bits(&formula.terms, switch.value);
+        }
         let mut avoided = 0;
         let mut literal = |term: TermId, violations: usize| {
             for &violation in &encoding.violations[avoided..violations] {
@@ -107,6 +113,20 @@ impl Along {
         Ok(Some(any))
     }
 
+    /// Rules out the values that `model` changes.
+    fn forbid(&mut self, model: &Model) {
+        let blaster = &self.formula.blaster;
+        let is_changed = |switch: &&Switch| {
+            blaster.encoded(switch.is_changed).is_some_and(|bits| model.holds(bits[0]))
+        };
+        let changed = self.encoding.switches.iter().filter(is_changed);
+        let bits =
+            changed.flat_map(|it| [it.is_changed, it.value]).filter_map(|it| blaster.encoded(it));
+        let clause: Vec<Lit> =
+            bits.flatten().map(|bit| if model.holds(bit) { !bit } else { bit }).collect();
+        self.sat.add(&clause);
+    }
+
     /// Since it was last asked.
     fn take_work(&mut self, conflicts: &mut u64) -> u64 {
         let new = self.sat.conflicts() - std::mem::replace(conflicts, self.sat.conflicts());
@@ -162,9 +182,9 @@ impl Inquiry<'_> {
         let is_new =
             |(turn, _): &&(Turn, Lit)| !turn.is_plain || Some(turn.steps) > path.known_steps;
         let turns = along.turns.iter().rev().filter(is_new).map(|&(turn, it)| (Some(turn), it));
-        let wishes: Vec<_> =
-            along.end.map(|(passes, _)| (None, passes)).into_iter().chain(turns).collect();
-        for (turn, wanted) in wishes {
+        let wishes = along.end.map(|(passes, _)| (None, passes)).into_iter().chain(turns);
+        let mut wishes: VecDeque<_> = wishes.map(|wish| (wish, 1)).collect();
+        while let Some(((turn, wanted), attempt)) = wishes.pop_front() {
             if self.work() >= end {
                 return Ok(Answer::Unknown);
             }
@@ -183,6 +203,10 @@ impl Inquiry<'_> {
                 Ok(witness) => return Ok(Answer::Passes(witness)),
                 Err(outcome) => outcome.matched,
             };
+            if turn.is_some_and(|turn| !turn.is_plain) && attempt < ADDRESSES {
+                along.forbid(&model);
+                wishes.push_back(((turn, wanted), attempt + 1));
+            }
             match turn.map(|turn| Path { seed, known_steps: Some(turn.steps), matched }) {
                 Some(further) if matched > path.matched => paths.push_front(further),
                 other => paths.extend(other),

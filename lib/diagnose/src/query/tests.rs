@@ -50,6 +50,13 @@ fn a_value_is_found_behind_several_turns() {
 }
 
 #[test]
+fn a_pointer_is_moved_by_more_than_one() {
+    let body = "char *p = \"abcdefgh\" + 3;\nputchar(*p);\nputs(p + 1);";
+    let [.., along_paths] = answers(&subject(body, "fgh\n"), 7);
+    assert!(matches!(along_paths, Answer::Passes(_)), "{along_paths:?}");
+}
+
+#[test]
 fn a_line_is_ruled_out_when_no_path_is_left() {
     let body = "a = 5;\nif (a > 10)\nb = 1;\nif (a < 3)\nb += 2;\nprintf(\"%d\", b);";
     let [.., along_paths] = answers(&subject(body, "3"), 7);
