@@ -17,13 +17,13 @@ static int port_slot(int port, int buckets)
 static int page_slot(int page, int frames)
 {
     int frame = page % frames;
-    return frame;
+    return frame + 1;
 }
 int main(void)
 {
     int a, b, c;
     scanf("%d %d %d", &a, &b, &c);
-    printf("%d %d %d\n", user_slot(a, c), port_slot(b, c), page_slot(a + b, c));
+    printf("%d %d %d\n", user_slot(a, c), port_slot(b, c), page_slot(a + b, c) * 2);
     return 0;
 }
 "#;
@@ -48,7 +48,7 @@ fn repository() -> Option<Scratch> {
         let [one, two, three] = [a, b, a + b].map(|key| (key ^ key >> 4) * 31 % c);
         format!(
             "{}\n",
-            json!({"stdin": format!("{a} {b} {c}"), "stdout": format!("{one} {two} {three}\n")})
+            json!({"stdin": format!("{a} {b} {c}"), "stdout": format!("{one} {two} {}\n", 2 * (three + 1))})
         )
     };
     let inputs = [
@@ -97,5 +97,5 @@ fn the_third_is_fixed_as_the_first_two_were_and_only_with_the_flag() {
 #[test]
 fn a_folder_that_is_no_repository_is_refused() {
     let Some(scratch) = repository() else { return };
-    scratch.shell("rm -rf .git; GIT_CEILING_DIRECTORIES=$PWD/.. ba-repair ring.c --tests tests.jsonl --history").failure(2, "--history .: not a git repository");
+    scratch.shell("rm -rf .git; GIT_CEILING_DIRECTORIES=$PWD/.. ba-repair slots.c --tests tests.jsonl --history").failure(2, "--history .: not a git repository");
 }

@@ -95,3 +95,17 @@ fn a_patch_of_a_library_never_names_the_state_of_its_tests() {
     );
     assert!(all.iter().all(|it| !it["diff"].as_str().unwrap().contains("failures")));
 }
+
+#[test]
+fn a_patch_that_only_changes_the_exit_code_after_a_complaint_is_not_offered() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "prog.c",
+        "#include <stdio.h>\nstatic int has_room(int used)\n{\n    return used < 3;\n}\nint main(int count, char **words)\n{\n\
+         int status = 0;\n    if (!has_room(count)) {\n        fputs(\"full\\n\", stderr);\n        status = 1;\n    }\n    return status;\n}\n",
+    );
+    let all = repairs(&scratch, "prog.c --expect-exit 0 -- a b");
+    assert!(all.iter().any(|it| it["diff"].as_str().unwrap().contains("used <= 3")), "{all:?}");
+    let hiding = ["remove `status = 1;`", "replace `1` with `0`", "replace `status` with `0`"];
+    assert!(all.iter().all(|it| !hiding.contains(&it["description"].as_str().unwrap())), "{all:?}");
+}

@@ -7,6 +7,7 @@ mod dossier;
 mod ending;
 mod evidence;
 mod faults;
+mod hiding;
 mod history;
 mod instance;
 mod listing;

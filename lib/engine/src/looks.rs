@@ -17,7 +17,7 @@ pub(crate) fn scene(subject: &Subject, goals: &[Goal], has_tried_edits: bool) ->
         is_test_program: !subject.whole_runs().is_empty(),
         is_crash: !ending::calls_to_crash(goals).is_empty(),
         has_tried_edits,
-        is_blind: crate::pool::is_blind(subject),
+        is_blind: crate::hiding::is_blind(subject),
     }
 }
 

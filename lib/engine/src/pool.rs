@@ -12,10 +12,10 @@ use bugassist_project::{Subject, Test};
 use bugassist_rank::patches::{self, Signals, Sort, Suite};
 use bugassist_vm::Machine;
 use bugassist_vm::case::Case;
-use bugassist_vm::outcome::Fault;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
+use crate::hiding::{complaint, hides, is_blind};
 use crate::{evidence, tuning};
 
 /// A patch of the pool.
@@ -93,38 +93,6 @@ fn copies_test(subject: &Subject, repaired: &Repaired) -> bool {
         .patch
         .replacements()
         .any(|it| it.new_words(sources).any(|word| is_copied(word, it.span)))
-}
-
-fn expects(test: &Test) -> bool {
-    test.case.stdout.is_some() || test.case.result.is_some()
-}
-
-/// Whether the tests ask only that nothing fails.
-pub(crate) fn is_blind(subject: &Subject) -> bool {
-    subject.whole_runs().is_empty() && !subject.tests.iter().any(expects)
-}
-
-/// Whether it may only take a crash out of sight, where no test would miss what it changes: it deletes
-/// code, or makes room for a stray index. A second `free` is really a statement too many.
-fn hides(subject: &Subject, repaired: &Repaired, span: Span) -> bool {
-    let is_blind = is_blind(subject);
-    let is_hidden = |test: &Test| {
-        let mut fault = test.outcome.fault.iter().filter(|it| it.kind != FaultKind::InvalidFree);
-        let is_here = |fault: &Fault| fault.stack.first().is_some_and(|it| span.contains(it.1));
-        fault.any(|fault| is_blind || (!expects(test) && is_here(fault)))
-    };
-    let resizes = || {
-        let program = &subject.executable.program;
-        let locals = program.functions.iter().flat_map(|it| &it.body).flat_map(|it| &it.locals);
-        let written =
-            locals.map(|it| &it.written).chain(program.globals.iter().map(|it| &it.written));
-        let mut lengths = written.flat_map(|it| &it.lengths);
-        lengths.any(|it| repaired.patch.replacements().any(|change| it.contains(change.span)))
-    };
-    match repaired.kind() {
-        Kind::StrayStatement => subject.failing().any(is_hidden),
-        _ => is_blind && resizes(),
-    }
 }
 
 /// What the patch's text and place say.
@@ -271,7 +239,12 @@ fn suite(subject: &Subject) -> Suite {
     }
 }
 
-pub(crate) fn judged(subject: &Subject, repairs: Vec<Repaired>) -> Vec<Candidate> {
+pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Vec<Candidate> {
+    if let Some(said) = repairs.first().and_then(|_| complaint(subject, &subject.executable)) {
+        let repeats = |version: Executable| complaint(subject, &version).as_ref() == Some(&said);
+        repairs =
+            repairs.into_par_iter().filter(|it| !build(subject, it).is_some_and(repeats)).collect();
+    }
     if repairs.is_empty() {
         return Vec::new();
     }
