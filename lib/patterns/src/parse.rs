@@ -136,7 +136,7 @@ impl<'a> Parser<'a> {
 
     fn simple_statement(&mut self) -> (&'a str, Vec<Node<'a>>) {
         let stars = (1..).take_while(|&count| self.ahead(count) == "*").count();
-        if !is_type_word(self.ahead(0)) && !(self.is_name(0) && self.is_name(1 + stars)) {
+        if !(is_type_word(self.ahead(0)) || (self.is_name(0) && self.is_name(1 + stars))) {
             return (";", vec![self.expression(1)]);
         }
         let mut parts = vec![self.type_name(false), self.expression(ASSIGNMENT)];

@@ -286,6 +286,11 @@ impl<'a> Page<'a> {
             let code = source.and_then(|source| source.line(suspect.place.line)).unwrap_or("");
             let code = shorten(&code.split_whitespace().collect::<Vec<_>>().join(" "), BRIEF);
             let tag = match (suspect.evidence, suspect.together_with.len()) {
+                (Evidence::Repair, _)
+                    if suspect.repair.as_ref().is_some_and(|it| it.is_guess()) =>
+                {
+                    "  [has a guess]".to_owned()
+                }
                 (Evidence::Repair, _) => "  [has a fix]".to_owned(),
                 (Evidence::Unproven, _) => "  [unproven]".to_owned(),
                 (Evidence::Diagnosis, 0) => String::new(),

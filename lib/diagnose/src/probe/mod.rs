@@ -262,11 +262,15 @@ impl<'a> Prober<'a> {
         }
     }
 
-    /// Whether the values of `proposed` pass, or else how the run ends.
-    pub fn try_choices(&mut self, goal: &Goal, proposed: &Witness) -> Result<Witness, Outcome> {
+    /// Whether the values of `proposed` pass, or else how much of the output comes out right.
+    pub fn try_choices(&mut self, goal: &Goal, proposed: &Witness) -> Result<Witness, usize> {
         let recipe = Recipe { everywhere: None, points: proposed.choices.clone() };
         let attempt = self.run(goal, &recipe, false);
-        if attempt.outcome.passed() { Ok(self.witness(attempt)) } else { Err(attempt.outcome) }
+        if attempt.outcome.passed() {
+            Ok(self.witness(attempt))
+        } else {
+            Err(attempt.outcome.matched)
+        }
     }
 
     pub fn try_recipe(&mut self, goal: &Goal, recipe: &Recipe) -> Option<Witness> {

@@ -201,7 +201,7 @@ impl Inquiry<'_> {
             let seed = along.encoding.log.witness(&subject.executable, &self.components, &value);
             let matched = match self.prober.try_choices(goal, &seed) {
                 Ok(witness) => return Ok(Answer::Passes(witness)),
-                Err(outcome) => outcome.matched,
+                Err(matched) => matched,
             };
             if turn.is_some_and(|turn| !turn.is_plain) && attempt < ADDRESSES {
                 along.forbid(&model);

@@ -94,7 +94,9 @@ impl<'a> Listing<'a> {
         }
         if let Some(repair) = &suspect.repair {
             let description = prose(&repair.description);
-            let callout = format!("<p class=\"callout fix\" data-of=\"{rank}\">{description}</p>");
+            let guess = if repair.is_guess() { " guess" } else { "" };
+            let callout =
+                format!("<p class=\"callout fix{guess}\" data-of=\"{rank}\">{description}</p>");
             self.add_callout(place, callout, sources);
         }
     }

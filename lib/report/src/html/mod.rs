@@ -107,6 +107,9 @@ impl Page<'_> {
         let place = &suspect.place;
         let line = self.sources.get(&place.file).and_then(|source| source.line(place.line));
         let tag = match suspect.evidence {
+            Evidence::Repair if suspect.repair.as_ref().is_some_and(|it| it.is_guess()) => {
+                "<span class=\"tag\">has a guess</span>"
+            }
             Evidence::Repair => "<span class=\"tag good\">has a fix</span>",
             Evidence::Unproven => "<span class=\"tag\">unproven</span>",
             Evidence::Diagnosis => "",
