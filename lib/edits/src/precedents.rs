@@ -39,7 +39,8 @@ pub fn propose(history: &History, stock: &Stock, place: &Place) -> Vec<Edit> {
         let part = place.part(Kind::Precedent, replacing(place.text(span), &text));
         let mut edit = Edit::new(part, vec![Replacement::new(span, text)], None);
         let commit = precedent.commit.get(..10).unwrap_or(&precedent.commit);
-        edit.origin.follows = Some((format!("{commit} ({})", precedent.subject), precedent.count));
+        edit.origin.follows =
+            Some((format!("{commit} ({})", precedent.subject), precedent.support()));
         edit
     };
     history

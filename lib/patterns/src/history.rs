@@ -24,7 +24,7 @@ pub struct Precedent {
     /// The newest of them.
     pub commit: String,
     pub subject: String,
-    pub count: usize,
+    count: usize,
     /// The functions, members and constants of its old side. Text without them can't fit.
     words: Vec<String>,
     /// How much of its old side is no hole.
@@ -59,6 +59,12 @@ fn mine(repository: &Path, ids: &[String]) -> Vec<(String, Mined)> {
 }
 
 impl Precedent {
+    /// How many commits speak for using it at a place that it fits. One that fits any expression says
+    /// nothing of the place.
+    pub fn support(&self) -> usize {
+        if self.detail == 0 { 0 } else { self.count }
+    }
+
     fn new(pattern: &Pattern, commit: &str, subject: &str, count: usize) -> Precedent {
         let old = Matcher::new(pattern).old;
         let fixed: Vec<&Node> = old.iter().flat_map(Node::all).filter(|it| !is_hole(it)).collect();
