@@ -81,6 +81,7 @@ pub fn types(places: &[Place], has_fractions: bool) -> Vec<Edit> {
             "int" if has_fractions && meets_fractions(places, group) => Type::Double,
             "float" => Type::Double,
             "char" | "short" | "unsigned" | "unsigned int" => Type::INT,
+            "signed char" | "unsigned char" | "unsigned short" => Type::INT,
             _ => continue,
         };
         edits.extend(retyped(places, base, group, &other));
