@@ -42,6 +42,9 @@ pub struct Arguments {
     /// Show the formula's size after each reduction, on stderr
     #[arg(long)]
     stats: bool,
+    /// Narrow the instance even if the whole formula fits; it then has selectors for missing code too
+    #[arg(long, conflicts_with_all = ["backend", "from_dimacs", "emit_c"])]
+    narrow: bool,
     /// What to write
     #[arg(long, value_name = "WHAT", default_value = "wcnf")]
     emit: Emit,
@@ -181,14 +184,14 @@ fn encode(subject: &Subject, arguments: &Arguments) -> Result<(Wcnf, LineMap), F
     if let Some(shrunk) = &shrunk {
         say(TOOL, &bugassist_diagnose::report::shrinking_note(subject, failing[0], shrunk));
     }
-    let encoded = bugassist_engine::encode(subject, &tests, &units)?;
+    let encoded = bugassist_engine::encode(subject, &tests, &units, arguments.narrow)?;
     if arguments.stats
         && let Some(first) = failing.first()
     {
         let narrowed = encoded
             .selectors
             .iter()
-            .map(|&(unit, _)| unit)
+            .map(|(unit, _)| unit)
             .find(|unit| unit.components.iter().any(|&id| first.covers(id)));
         say(TOOL, &stats::table(subject, first, shrunk.as_ref(), &units, narrowed));
     }

@@ -25,6 +25,7 @@ mod macros;
 mod manuals;
 mod mistakes;
 mod model_checking;
+mod openings;
 mod pipeline;
 mod pool;
 mod ranking;

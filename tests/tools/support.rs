@@ -42,14 +42,14 @@ pub fn installed_solvers() -> Vec<&'static str> {
     solvers.into_iter().filter_map(|(name, files)| installed(name, files).map(|_| name)).collect()
 }
 
-/// The lines of each diagnosis of a JSON report, sorted.
+/// The lines of each diagnosis of a JSON report that is no opening, sorted.
 pub fn diagnosed_lines(report: &serde_json::Value) -> Vec<Vec<u64>> {
     let lines = |diagnosis: &serde_json::Value| {
         let locations = diagnosis["locations"].as_array().unwrap();
         locations.iter().map(|location| location["line"].as_u64().unwrap()).collect()
     };
-    let mut sets: Vec<Vec<u64>> =
-        report["diagnoses"].as_array().unwrap().iter().map(lines).collect();
+    let all = report["diagnoses"].as_array().unwrap().iter();
+    let mut sets: Vec<Vec<u64>> = all.filter(|it| it["opening"].is_null()).map(lines).collect();
     sets.sort();
     sets
 }

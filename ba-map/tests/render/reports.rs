@@ -169,8 +169,10 @@ pub fn grades() -> Case {
         },
     ];
     let diagnoses: [&[u32]; 4] = [&[6], &[20], &[11], &[18, 21]];
-    let diagnosis =
-        |lines: &[u32]| Diagnosis { locations: lines.iter().map(|&n| location(n)).collect() };
+    let diagnosis = |lines: &[u32]| Diagnosis {
+        locations: lines.iter().map(|&n| location(n)).collect(),
+        opening: None,
+    };
     case.report.diagnoses = diagnoses.map(diagnosis).into();
 
     let step = |frames: &[(&str, u32)], name, it: &str| Step {

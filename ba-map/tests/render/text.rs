@@ -79,8 +79,9 @@ fn counterexamples_and_iterations() {
     case.report.suspects = vec![suspect(case.find("s += t[n]"), "sum")];
     let location =
         |iteration| Location { file: "sum.c".into(), line: 3, iteration: Some(iteration) };
-    case.report.diagnoses =
-        [9, 7, 6, 5, 2].map(|iteration| Diagnosis { locations: vec![location(iteration)] }).into();
+    case.report.diagnoses = [9, 7, 6, 5, 2]
+        .map(|iteration| Diagnosis { locations: vec![location(iteration)], opening: None })
+        .into();
     assert_snapshot!(case.render(Format::Text));
 }
 

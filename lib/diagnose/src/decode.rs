@@ -6,7 +6,7 @@ use crate::explain::{Difference, Explanation};
 use crate::map::Decoder;
 use crate::query::{Answer as Reply, Goal, Inquiry, replays};
 use crate::units::{Unit, When};
-use crate::{counted, report};
+use crate::{counted, opening, report};
 use bugassist_cli::Failure;
 use bugassist_formats::answer::{Answer, End};
 use bugassist_formats::map::LineMap;
@@ -139,6 +139,8 @@ struct Order {
     size: usize,
     /// Printing the right text, or ignoring the failed check, cures nearly anything.
     is_symptom: bool,
+    /// Added code can do more than a changed statement, so its cure says less.
+    is_opening: bool,
     suspiciousness: Reverse<u32>,
     changes: usize,
     place: Place,
@@ -180,6 +182,9 @@ fn suspects(
             (Evidence::Unproven, _) => {
                 "the solver names it, but its values could not be confirmed".to_owned()
             }
+            (_, 1) if let Some(kind) = unit.opening => {
+                format!("{} will do", opening::meaning(kind))
+            }
             (_, 1) if is_symptom => {
                 "the failure shows here, and its cause may be earlier".to_owned()
             }
@@ -190,6 +195,7 @@ fn suspects(
             evidence,
             size,
             is_symptom,
+            is_opening: unit.opening.is_some(),
             suspiciousness: Reverse((map.selectors[index].suspiciousness * 1e4) as u32),
             changes: changes.len(),
             place: suspect.place.clone(),

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bugassist_formats::report::Remark;
 use bugassist_ir::component::{ComponentId, ComponentKind, Role, Site, SiteId};
+use bugassist_ir::opening::Addition;
 use bugassist_ir::shape::{self, Shape, UNSET};
 use bugassist_project::{Subject, Test};
 use bugassist_vm::witness::{Replay, Witness};
@@ -223,8 +224,12 @@ impl Explanation {
             if changes.len() > 1 {
                 message += &format!(" (with {} here)", counted(changes.len() - 1, "more change"));
             }
+            if site.role == Role::Value && unit.opening.is_some() {
+                message = format!("on line {}, it {message}", subject.place(site.span).line);
+            }
             let in_body = || site.span.in_any_body().filter(|&it| unit.span.contains(it));
             let span = match subject.executable.program.sources.macro_around(unit.span) {
+                _ if unit.opening.is_some() => unit.span,
                 Some(_) => in_body().unwrap_or(unit.span),
                 None => site.span,
             };
@@ -283,5 +288,21 @@ fn sentence(subject: &Subject, site: &Site, change: &Difference) -> String {
         Role::Stored => format!("was assigned{when}; leaving it as it was passes"),
         Role::Made => format!("was called{when}; skipping the call passes"),
         Role::Taken => format!("was taken{when}; going on instead passes"),
+        Role::Added(addition) => {
+            let text = subject.executable.program.sources.text(site.span);
+            match addition {
+                Addition::Assignment => {
+                    format!("`{text}` was {was}{when}; setting it to {passes} passes")
+                }
+                Addition::Copy => format!("`{text}` did not run here{when}; running it passes"),
+                Addition::Return => format!("the function went on{when}; returning passes"),
+                Addition::Returned => format!("that `return` gives {passes}"),
+                Addition::Break => format!("the run went on{when}; a `break` passes"),
+                Addition::Continue => format!("the run went on{when}; a `continue` passes"),
+                Addition::Label if was == "true" => format!("matched{when}; not matching passes"),
+                Addition::Label => format!("did not match{when}; matching passes"),
+                Addition::Length => "is too short; a longer array passes".to_owned(),
+            }
+        }
     }
 }

@@ -11,6 +11,7 @@ mod failure;
 pub mod formula;
 pub mod map;
 mod minimise;
+pub mod opening;
 mod probe;
 pub mod query;
 pub mod reach;

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use bugassist_c::source::{Encoding, FileKind, SourceFile};
+use bugassist_c::source::{Encoding, FileId, FileKind, SourceFile, Span};
 use bugassist_c::{Bundle, Compilation, Flags};
 use bugassist_cli::Failure;
 use bugassist_formats::map::{self, Bits, LineMap};
 use bugassist_ir::component::{ComponentId, Role, SiteId};
+use bugassist_ir::opening::Addition;
 use bugassist_ir::shape::Shape;
 use bugassist_logic::{Lit, Model, TermId};
 use bugassist_project::{Budget, Check, Config, Granularity, Subject};
@@ -17,6 +18,7 @@ use bugassist_vm::witness::Witness;
 use rustc_hash::FxHashMap;
 
 use crate::formula::Formula;
+use crate::opening::{self, Opened, Opening};
 use crate::reach::ochiai;
 use crate::stored_cases;
 use crate::units::{Unit, When, units_at_uses, whole_units};
@@ -96,6 +98,34 @@ fn restored_bundle(program: &map::Program) -> Result<Bundle, Failure> {
     })
 }
 
+fn restored_openings(subject: &Subject, map: &LineMap) -> Result<Vec<Opening>, Failure> {
+    let files = &subject.executable.program.sources.files;
+    let restored = |map::Opening { kind, file, range: [start, end] }: &map::Opening| {
+        let holds = |it: &SourceFile| {
+            it.path.to_string_lossy() == *file
+                && it.text.get(*start as usize..*end as usize).is_some()
+        };
+        let id = files.iter().position(holds).ok_or_else(|| {
+            Failure::Usage(format!("the line map has a selector outside the text of {file}"))
+        })?;
+        Ok(Opening { kind: *kind, span: Span::new(FileId(id as u32), *start, *end, true) })
+    };
+    map.openings.iter().map(restored).collect()
+}
+
+/// Adds the openings, and ties the selectors of `units` to them.
+pub(crate) fn store_openings(map: &mut LineMap, opened: &Opened, units: &[&Unit]) {
+    let stored = |&Opening { kind, span }: &Opening| map::Opening {
+        kind,
+        file: opened.subject.place(span).file,
+        range: [span.start, span.end],
+    };
+    map.openings = opened.openings.iter().map(stored).collect();
+    for (selector, unit) in map.selectors.iter_mut().zip(units) {
+        selector.opening = opened.units.iter().position(|it| it.components == unit.components);
+    }
+}
+
 /// The subject that a map was made from, with the failing tests that it holds.
 pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
     let program = &map.program;
@@ -132,6 +162,10 @@ pub fn restore(map: &LineMap) -> Result<Subject, Failure> {
     };
     let mut subject =
         Subject::compile_as(&arguments, &Budget::default(), &stored_cases::recognition(program))?;
+    if !map.openings.is_empty() {
+        let spots = opening::spots(&subject, &restored_openings(&subject, map)?);
+        subject.executable = subject.executable.opened(&spots);
+    }
     subject.run(stored_cases::restore(&subject, &map.cases))?;
     subject.is_one_by_one = map.one_by_one;
     Ok(subject)
@@ -156,6 +190,14 @@ fn site_names(subject: &Subject) -> Vec<map::Site> {
             Role::Consumed => "consumed",
             Role::Initial => "initial",
             Role::Taken => "taken",
+            Role::Added(Addition::Assignment) => "added-assignment",
+            Role::Added(Addition::Copy) => "added-copy",
+            Role::Added(Addition::Return) => "added-return",
+            Role::Added(Addition::Returned) => "added-returned",
+            Role::Added(Addition::Break) => "added-break",
+            Role::Added(Addition::Continue) => "added-continue",
+            Role::Added(Addition::Label) => "label",
+            Role::Added(Addition::Length) => "length",
         };
         let file = subject
             .executable
@@ -194,6 +236,7 @@ pub fn store(
             iteration: (unit.when != When::Always).then(|| location.iteration.unwrap_or(0)),
             range: [unit.span.start, unit.span.end],
             suspiciousness: (ochiai(subject, &unit.components) * 1e4).round() / 1e4,
+            opening: None,
         }
     };
     Ok(LineMap {
@@ -296,7 +339,11 @@ pub struct Decoder<'a> {
 impl<'a> Decoder<'a> {
     pub fn new(subject: &'a Subject, map: &'a LineMap) -> Result<Decoder<'a>, Failure> {
         let whole = if map.macro_bodies { whole_units(subject) } else { units_at_uses(subject) };
+        let opened = opening::units(&subject.executable, &restored_openings(subject, map)?);
         let unit = |selector: &map::Selector| {
+            if let Some(unit) = selector.opening.and_then(|index| opened.get(index)) {
+                return Ok(unit.clone());
+            }
             let is_it = |unit: &&Unit| {
                 unit.span.start == selector.range[0]
                     && subject

@@ -77,7 +77,7 @@ pub fn cases(subject: &Subject) -> Vec<CaseResult> {
 pub fn diagnosis(subject: &Subject, units: &[&Unit]) -> Diagnosis {
     let mut locations: Vec<_> = units.iter().map(|unit| unit.location(subject)).collect();
     locations.sort();
-    Diagnosis { locations }
+    Diagnosis { locations, opening: units.iter().find_map(|unit| unit.opening) }
 }
 
 /// A suspect with nothing said for it yet.

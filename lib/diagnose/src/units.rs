@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use bugassist_c::source::Span;
-use bugassist_formats::report::Location;
+use bugassist_formats::report::{Location, OpeningKind};
 use bugassist_ir::component::ComponentId;
 use bugassist_project::{Granularity, Subject, Test};
 
@@ -38,6 +38,8 @@ pub struct Unit {
     pub components: Vec<ComponentId>,
     pub span: Span,
     pub when: When,
+    /// `None` for statements.
+    pub opening: Option<OpeningKind>,
 }
 
 impl Unit {
@@ -81,6 +83,7 @@ fn grouped(subject: &Subject, blamed: impl Fn(ComponentId, Span) -> Option<Span>
             components: Vec::new(),
             span,
             when: When::Always,
+            opening: None,
         });
         unit.components.push(id);
         unit.span = Span {

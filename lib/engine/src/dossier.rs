@@ -15,6 +15,7 @@ use bugassist_rank::lines::{self, Signals};
 use rayon::prelude::*;
 
 use crate::clues::Clues;
+use crate::openings::Cure;
 use crate::pool::Candidate;
 use crate::standing::Standing;
 use crate::{ending, evidence, history, looks};
@@ -26,6 +27,7 @@ pub(crate) struct Known<'a> {
     pub units: &'a [Unit],
     pub clues: &'a Clues<'a>,
     pub standings: &'a [Standing<'a>],
+    pub cures: &'a [Cure],
     /// Each with its patch, if it is a repair.
     pub findings: &'a [(Finding, Option<&'a Candidate>)],
     pub has_tried_edits: bool,
@@ -38,6 +40,8 @@ pub(crate) struct Dossier<'a> {
     /// The best set that it is in.
     pub standing: Option<&'a Standing<'a>>,
     pub explanation: Option<Explanation>,
+    /// Of an opening at this place, unless its statements are a diagnosis.
+    pub cure: Option<&'a Cure>,
     pub finding: Option<&'a Finding>,
     /// Each at which a change to it alone suffices.
     pub iterations: Vec<u32>,
@@ -54,6 +58,7 @@ impl<'a> Dossier<'a> {
             unit: None,
             standing: None,
             explanation: None,
+            cure: None,
             finding: None,
             iterations: Vec::new(),
             patch: None,
@@ -66,6 +71,7 @@ impl<'a> Dossier<'a> {
         match (self.finding, self.standing) {
             (Some(finding), _) if finding.is_repair => Evidence::Repair,
             (_, Some(standing)) if standing.is_diagnosis() => Evidence::Diagnosis,
+            _ if self.cure.is_some() => Evidence::Diagnosis,
             _ => Evidence::Unproven,
         }
     }
@@ -174,6 +180,15 @@ impl<'a> Dossiers<'a> {
         }
     }
 
+    fn add_openings(&mut self) {
+        for cure in self.known.cures {
+            let dossier = self.at(cure.opening.span, None);
+            if !dossier.standing.is_some_and(Standing::is_diagnosis) {
+                dossier.cure.get_or_insert(cure);
+            }
+        }
+    }
+
     /// An expression in a macro's body has no selector of its own, but a crash can lead through it.
     fn add_crashing_macros(&mut self) {
         let Known { subject, goals, .. } = *self.known;
@@ -193,7 +208,7 @@ impl<'a> Dossiers<'a> {
         }
     }
 
-    /// Missing code has no selector, but a run that ends too soon points at where it would go.
+    /// A run that ends too soon points at where missing code would go.
     fn add_ending(&mut self) {
         let Known { subject, goals, .. } = *self.known;
         if let Some(span) = ending::of_short_runs(subject, goals)
@@ -211,6 +226,7 @@ pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
     let mut dossiers = Dossiers { known, by_place: BTreeMap::new() };
     dossiers.add_cures();
     dossiers.add_edits();
+    dossiers.add_openings();
     dossiers.add_ending();
     dossiers.add_crashing_macros();
     let mut dossiers: Vec<Dossier> = dossiers.by_place.into_values().collect();

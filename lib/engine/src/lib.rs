@@ -13,6 +13,7 @@ mod instance;
 mod listing;
 mod looks;
 mod mending;
+mod openings;
 mod pool;
 mod progress;
 mod reason;

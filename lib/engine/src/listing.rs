@@ -30,6 +30,9 @@ impl Dossier<'_> {
 
     fn found_by(&self, subject: &Subject) -> Vec<Engine> {
         let mut engines: Vec<Engine> = self.standing.iter().flat_map(|it| it.found_by()).collect();
+        engines.extend(self.cure.iter().flat_map(|it| &it.found_by));
+        engines.sort();
+        engines.dedup();
         engines.extend(self.finding.filter(|finding| finding.fixed > 0).map(|_| Engine::Edit));
         let by_all = (subject.failing().count() as f64 / subject.tests.len() as f64).sqrt();
         let is_telling = subject.uses(Reduction::Coverage) && self.signals.coverage > by_all + 1e-9;
@@ -55,6 +58,9 @@ impl Dossier<'_> {
                 "; a change in any one of {} suffices, the first being {first}",
                 counted(self.iterations.len(), "iteration")
             );
+        }
+        if let Some(cure) = self.cure.filter(|_| self.patch.is_none()) {
+            (suspect.witness, suspect.together_with) = (cure.witness.clone(), Vec::new());
         }
         if let Some(finding) = self.finding {
             suspect.repair = self.patch.map(|patch| patch.to_report(subject));

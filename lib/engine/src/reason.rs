@@ -1,6 +1,6 @@
 //! Why a place ranks where it does, in one line.
 
-use bugassist_diagnose::counted;
+use bugassist_diagnose::{counted, opening};
 use bugassist_edits::Kind;
 use bugassist_formats::report::Evidence;
 use bugassist_project::Subject;
@@ -46,7 +46,7 @@ fn by_evidence(known: &Known, dossier: &Dossier) -> String {
         _ if signals.ends_short && !is_diagnosis => {
             "the output is right but unfinished when the run ends here, so a statement may be missing before it".to_owned()
         }
-        _ if signals.crash_depth == Some(0) && signals.cured == 0.0 => {
+        _ if signals.crash_depth == Some(0) && signals.cured == 0.0 && !is_diagnosis => {
             "the run crashes here and no change of values was found to cure that, so a statement or a guard may be missing before it".to_owned()
         }
         _ => with_tests(known, dossier, &cure(subject, dossier)),
@@ -73,6 +73,9 @@ fn cure(subject: &Subject, dossier: &Dossier) -> String {
                 "a trial edit ({}) cures {} of {failing} and breaks {broken}",
                 finding.description, finding.fixed
             )
+        }
+        _ if let Some(cure) = dossier.cure => {
+            format!("{} can cure {all_failing}", opening::meaning(cure.opening.kind))
         }
         _ if is_diagnosis && signals.partners > 0 => {
             format!("it is one of {} places that together cure {all_failing}", signals.partners + 1)

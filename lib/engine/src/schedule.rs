@@ -5,6 +5,7 @@ use bugassist_cli::{Failure, say};
 use bugassist_diagnose::query::{Goal, failing_tests};
 use bugassist_diagnose::units::{self, Unit};
 use bugassist_diagnose::{counted, report, stats};
+use bugassist_edits::Finding;
 use bugassist_formats::report::Report;
 use bugassist_maxsat::Solver;
 use bugassist_patterns::History;
@@ -14,6 +15,7 @@ use crate::clues::Clues;
 use crate::dossier::Known;
 use crate::listing::{self, Rank};
 use crate::mending::{self, Mended, mend};
+use crate::openings::{self, Cure};
 use crate::progress::Progress;
 use crate::several::{self, Combiner, Found};
 use crate::single::Singles;
@@ -112,7 +114,7 @@ impl<'a> Schedule<'a, '_> {
         let mended = self.try_edits(&singles);
         let findings = mended.as_ref().map(|it| it.findings(subject)).unwrap_or_default();
         report.notes.extend(mended.iter().flat_map(|it| it.notes.clone()));
-        let mut standings = Vec::new();
+        let (mut standings, mut cures) = (Vec::new(), Vec::new());
         if is_narrowed {
             let is_repaired = findings.iter().any(|(finding, _)| finding.is_repair);
             let has_suite =
@@ -128,18 +130,22 @@ impl<'a> Schedule<'a, '_> {
             }
             standings = singles.into_standings();
             found = self.combine(&standings, is_repaired);
+            let findings: Vec<_> = findings.iter().map(|(finding, _)| finding).collect();
+            cures = self.try_openings(&standings, &findings, found.is_too_large && !is_repaired);
         }
         standings.extend(found.sets);
 
         progress.phase("ranking", 1);
         self.note_limits(&standings, found.limit, report);
         self.list_diagnoses(&standings, report);
+        report.diagnoses.extend(cures.iter().map(|cure| cure.diagnosis.clone()));
         let known = Known {
             subject,
             goals,
             units,
             clues: &clues,
             standings: &standings,
+            cures: &cures,
             findings: &findings,
             has_tried_edits: mended.is_some(),
         };
@@ -155,6 +161,21 @@ impl<'a> Schedule<'a, '_> {
         }
         self.progress.phase("trying edits", 1);
         Some(mend(subject, (&singles.places(), singles.units()), tuning::EDITS_TO_RANK, self.past))
+    }
+
+    fn try_openings(
+        &self,
+        lines: &[Standing],
+        findings: &[&Finding],
+        may_guess: bool,
+    ) -> Vec<Cure> {
+        if self.settings.is_hasty {
+            return Vec::new();
+        }
+        self.progress.phase("looking for missing code", 1);
+        let guesses = if may_guess { tuning::GUESSED_OPENINGS.0 } else { 0 };
+        let opened = openings::open(self.subject, self.goals, lines, findings, guesses);
+        opened.map_or(Vec::new(), |opened| openings::cures(&opened, tuning::OPENING.0))
     }
 
     fn whole_formula(&self) -> Found<'a> {
@@ -201,6 +222,9 @@ impl<'a> Schedule<'a, '_> {
         };
         let combiner = Combiner::new(subject, goals, rest, &Solver::default(), limits);
         let mut found = combiner.run(max_size, may_grow, self.progress);
+        if found.is_too_large && !is_repaired {
+            found.sets.extend(several::of_leading_lines(subject, goals, singles, max_size));
+        }
         let smallest =
             found.sets.iter().filter(|set| set.is_diagnosis()).map(|set| set.units.len()).min();
         found.sets.extend(of_output.filter(|set| {

@@ -15,11 +15,12 @@ use bugassist_logic::{Clauses, Lit, TermId, Terms};
 use bugassist_maxsat::{Next, Session, Solver};
 use bugassist_project::Subject;
 use bugassist_sym::Log;
+use bugassist_trial::Meter;
 use bugassist_trial::price::{CLAUSE, UNIT};
 
 use crate::progress::Progress;
 use crate::standing::Standing;
-use crate::tuning::Combining;
+use crate::tuning::{self, Combining};
 
 #[derive(Default)]
 pub(crate) struct Found<'a> {
@@ -217,4 +218,41 @@ pub(crate) fn of_output_calls<'a>(
         }
     }
     Some(best).filter(|best| best.units.len() > 1)
+}
+
+/// Where that formula is too large: the likeliest lines that are ruled out alone, in twos and then in
+/// threes. Each set is asked about with all else constant, by probes and along one path at a time.
+pub(crate) fn of_leading_lines<'a>(
+    subject: &'a Subject,
+    goals: &[Goal<'a>],
+    singles: &[Standing<'a>],
+    max_size: usize,
+) -> Vec<Standing<'a>> {
+    let is_run = |it: &&Standing| {
+        goals.iter().take(tuning::SCREENING_GOALS).any(|goal| goal.reach().includes(it.units[0]))
+    };
+    let refuted = singles.iter().filter(|it| it.refutation.is_some()).filter(is_run);
+    let mut leading: Vec<&Standing> = refuted.collect();
+    leading.sort_by_key(|it| it.cured() == 0);
+    leading.truncate(tuning::COMBINED_LINES);
+    let mut meter = Meter::new(&subject.budget, tuning::COMBINING_LEADERS);
+    for size in 2..=max_size.min(tuning::MAX_FAULTS) {
+        let masks = (0u32..1 << leading.len()).filter(|mask| mask.count_ones() as usize == size);
+        let ask = |mask: u32| {
+            let members = || (0..leading.len()).filter(move |at| mask >> at & 1 == 1);
+            let units = members().map(|at| leading[at].units[0]).collect();
+            let mut set = Standing::new(subject, units, goals.len());
+            members().for_each(|at| set.inherit(leading[at]));
+            set.pursue(subject, goals, UNIT, tuning::COMBINING_LEADERS / 2, 1);
+            let work = set.work();
+            (set, work)
+        };
+        let (found, others): (Vec<_>, Vec<_>) =
+            meter.map(masks, ask).into_iter().partition(Standing::is_diagnosis);
+        // A larger set is minimal only if its parts are ruled out.
+        if !found.is_empty() || others.iter().any(Standing::is_open) {
+            return found;
+        }
+    }
+    Vec::new()
 }

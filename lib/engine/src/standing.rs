@@ -77,6 +77,16 @@ impl<'a> Standing<'a> {
         }
     }
 
+    /// What cures a test with one of its units relaxed cures it with all.
+    pub fn inherit(&mut self, part: &Standing) {
+        for (goal, witness) in part.first_witnesses.iter().enumerate() {
+            let Some(witness) = witness else { continue };
+            self.remember(witness);
+            self.accept(goal, witness.clone());
+        }
+        self.inquiry.found_by.extend(part.found_by());
+    }
+
     pub fn found_by(&self) -> impl Iterator<Item = Engine> {
         self.inquiry.found_by.iter().copied()
     }

@@ -120,6 +120,19 @@ pub const LONG_RUN: u64 = UNIT;
 pub const LEADING_QUESTION: u64 = 2 * UNIT;
 pub const HARD_QUESTION: u64 = 30 * UNIT;
 
+/// Of the places where a trial edit adds code or changes what is no statement, so many get a selector.
+pub const EDITED_OPENINGS: usize = 6;
+/// So many of the likeliest lines get one for missing code: in `ba-pipe` if no edit passes every test
+/// and the whole formula is too large, and in an instance. Beside an unlikely line, an early `return` is a cure by accident.
+pub const GUESSED_OPENINGS: (usize, usize) = (4, 10);
+/// Asking about them, in `ba-pipe` and for an instance.
+pub const OPENING: (u64, u64) = (24 * UNIT, 80 * UNIT);
+pub const OPENING_QUESTION: u64 = UNIT / 2;
+
+/// Where the formula of all lines is too large, so many of the likeliest are tried in twos and threes.
+pub const COMBINED_LINES: usize = 6;
+pub const COMBINING_LEADERS: u64 = 50 * UNIT;
+
 /// What the formula in which all lines have selectors may cost.
 #[derive(Clone, Copy)]
 pub struct Combining {

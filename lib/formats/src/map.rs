@@ -6,7 +6,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
-use crate::report::TestCounts;
+use crate::report::{OpeningKind, TestCounts};
 use crate::text::{self, Error};
 use crate::wcnf::Dialect;
 
@@ -36,6 +36,9 @@ pub struct LineMap {
     /// A selector may stand in a macro's body. Otherwise each macro is blamed at its use.
     #[serde(default)]
     pub macro_bodies: bool,
+    /// Where the program has selectors for what is no statement.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub openings: Vec<Opening>,
     #[serde(default)]
     pub sites: Vec<Site>,
     /// Where the witnesses stand in a model. Without them, a witness is searched for.
@@ -70,6 +73,17 @@ pub struct Selector {
     /// Ochiai's coefficient over the whole suite.
     #[serde(default)]
     pub suspiciousness: f64,
+    /// The index of its opening, if it is not that of a statement.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub opening: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Opening {
+    pub kind: OpeningKind,
+    pub file: String,
+    /// The bytes of the line's statements, the macro's definition, the declarator or the label's value.
+    pub range: [u32; 2],
 }
 
 /// The options that decide what the program means.
@@ -255,7 +269,11 @@ impl LineMap {
         };
         let mut literals =
             map.selectors.iter().map(|selector| &selector.literal).chain(&map.instance.signature);
-        if !literals.all(is_literal) || !map.runs.iter().all(is_run) {
+        let mut openings = map.selectors.iter().filter_map(|selector| selector.opening);
+        if !literals.all(is_literal)
+            || !map.runs.iter().all(is_run)
+            || openings.any(|index| index >= map.openings.len())
+        {
             return Err(Error::in_file(
                 file,
                 "the line map is damaged: it names a variable, a site or a test that it does not have",

@@ -82,6 +82,21 @@ pub struct TestCounts {
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Diagnosis {
     pub locations: Vec<Location>,
+    /// What is relaxed at its one location, unless that is the statement.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub opening: Option<OpeningKind>,
+}
+
+/// What may be wrong and is no statement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum OpeningKind {
+    /// An assignment, a call or a guard before the line, or after the last line of a block.
+    MissingCode,
+    MacroValue,
+    /// A variable's type, or a local array's length.
+    Declaration,
+    CaseLabel,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]

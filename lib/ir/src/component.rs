@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bugassist_c::source::Span;
 use bugassist_c::tree::FunctionId;
 
+use crate::opening::Addition;
 use crate::shape::{Leaf, Shape};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,6 +40,8 @@ pub enum ComponentKind {
     Declaration,
     /// One source line of a static initialiser.
     Row,
+    /// That of a [`Spot`](crate::opening::Spot).
+    Opening,
 }
 
 #[derive(Clone, Debug)]
@@ -80,6 +83,8 @@ pub enum Role {
     Initial,
     /// Whether a jump is taken.
     Taken,
+    /// Something that the program as written does not do.
+    Added(Addition),
 }
 
 /// What the formula does with a site of a relaxed component. The interpreter can vary any site.

@@ -11,10 +11,11 @@ use bugassist_c::tree::{Body, Function, FunctionId, GlobalId, GlobalKind, Progra
 use bugassist_c::types::Type;
 
 use crate::LoopId;
-use crate::code::{Callee, Input, Instr};
+use crate::code::{Callee, Code, Input, Instr};
 use crate::component::{Component, ComponentId, Site, SiteId};
-use crate::generate::{Context, Tables, generate};
+use crate::generate::{Context, Openings, Tables, generate, generate_opened};
 use crate::native::Native;
+use crate::opening::Spot;
 use crate::roles::Roles;
 use crate::shape;
 use crate::statics::{self, StaticCell};
@@ -97,6 +98,8 @@ pub struct Executable {
     pub roles: Roles,
     pub components: Vec<Component>,
     pub sites: Vec<Site>,
+    /// The components of each group of spots that it was opened at.
+    pub openings: Vec<Vec<ComponentId>>,
     /// In the order of their sites.
     pub static_cells: Vec<StaticCell>,
     /// The fastest code. It reports nothing to a watch.
@@ -119,7 +122,6 @@ pub struct Executable {
 
 impl Executable {
     pub fn new(program: Program, settings: Settings) -> Result<Executable, Error> {
-        static IDENTITIES: AtomicU64 = AtomicU64::new(1);
         let entry = find_entry(&program, &settings.entry)?;
         let mut total: u64 = 0;
         for global in &program.globals {
@@ -133,6 +135,27 @@ impl Executable {
             }
         }
         refuse_wide_parameters(&program, program.function(entry))?;
+        let none = Openings { groups: &[], tables: Tables::default(), components: Vec::new() };
+        Ok(Executable::generated(program, settings, entry, none))
+    }
+
+    /// The same program, with further components at `groups`. The others keep their numbers.
+    pub fn opened(&self, groups: &[Vec<Spot>]) -> Executable {
+        let (first_component, first_site) = (self.components.len() as u32, self.sites.len() as u32);
+        let tables = Tables { first_component, first_site, ..Tables::default() };
+        let openings = Openings { groups, tables, components: vec![Vec::new(); groups.len()] };
+        let (program, settings) = (self.program.clone(), self.settings.clone());
+        let interrupt = self.interrupt.clone();
+        Executable { interrupt, ..Executable::generated(program, settings, self.entry, openings) }
+    }
+
+    fn generated(
+        program: Program,
+        settings: Settings,
+        entry: FunctionId,
+        mut openings: Openings,
+    ) -> Executable {
+        static IDENTITIES: AtomicU64 = AtomicU64::new(1);
         let roles = Roles::new(&program, &settings);
         let context = Context { program: &program, roles: &roles, settings: &settings };
         let mut tables = Tables::default();
@@ -140,15 +163,21 @@ impl Executable {
         let (mut watched_code, mut numbering) = (Vec::new(), Vec::new());
         for index in 0..program.functions.len() {
             let (first_component, first_site) = (tables.components.len(), tables.sites.len());
-            watched_code.push(callee(context, FunctionId(index as u32), Some(&mut tables)));
+            let id = FunctionId(index as u32);
+            watched_code.push(callee(context, id, |body| {
+                generate_opened(context, id, body, Some(&mut tables), Some(&mut openings))
+            }));
             numbering.push((
                 first_component as u32,
                 first_site as u32,
                 tables.sites.len() - first_site,
             ));
         }
-        Ok(Executable {
+        tables.components.append(&mut openings.tables.components);
+        tables.sites.append(&mut openings.tables.sites);
+        Executable {
             entry,
+            openings: openings.components,
             components: tables.components,
             sites: tables.sites,
             static_cells,
@@ -164,7 +193,7 @@ impl Executable {
             roles,
             program,
             settings,
-        })
+        }
     }
 
     /// What a call of `function` runs in `image`. `None` if there is no such function.
@@ -174,7 +203,11 @@ impl Executable {
         Some(match image.replacement(function) {
             Some(replacement) => replacement,
             None if image.is_watched => watched,
-            None => self.plain_code[index].get_or_init(|| callee(self.context(), function, None)),
+            None => self.plain_code[index].get_or_init(|| {
+                callee(self.context(), function, |body| {
+                    generate(self.context(), function, body, None)
+                })
+            }),
         })
     }
 
@@ -299,10 +332,10 @@ impl Executable {
     }
 }
 
-fn callee(context: Context, id: FunctionId, tables: Option<&mut Tables>) -> Callee {
+fn callee(context: Context, id: FunctionId, code: impl FnOnce(&Body) -> Code) -> Callee {
     let function = context.program.function(id);
     match &function.body {
-        Some(body) => Callee::Code(Arc::new(generate(context, id, body, tables))),
+        Some(body) => Callee::Code(Arc::new(code(body))),
         None => Native::named(&function.name).map_or(Callee::Missing, Callee::Native),
     }
 }

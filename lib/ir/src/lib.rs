@@ -11,6 +11,7 @@ mod executable;
 mod fault;
 mod generate;
 pub mod native;
+pub mod opening;
 pub mod pointer;
 pub mod roles;
 pub mod shape;

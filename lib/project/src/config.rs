@@ -116,6 +116,8 @@ pub enum Reduction {
     Coverage,
     /// Every formula: only the machine looks for cures
     Solver,
+    /// Selectors for missing code, a macro's value, a declaration and a `case` label
+    Openings,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

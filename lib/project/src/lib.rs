@@ -27,6 +27,7 @@ use bugassist_c::source::Span;
 use bugassist_formats::report::{Place, TestCounts};
 use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, ComponentKind};
+use bugassist_ir::opening::Spot;
 
 pub use budget::Budget;
 pub use bugassist_checks::{Marked, Oracle, TestCode, names_expectation};
@@ -95,6 +96,26 @@ impl Subject {
         !self.is_settled && !self.is_bounded
     }
 
+    /// For questions about `tests` alone, in a program that has further components at `spots`.
+    pub fn opened(&self, spots: &[Vec<Spot>], tests: Vec<Test>) -> Subject {
+        Subject {
+            executable: self.executable.opened(spots),
+            config: self.config.clone(),
+            options: self.options.clone(),
+            tests,
+            budget: self.budget.clone(),
+            notes: Vec::new(),
+            since: None,
+            undecided: Vec::new(),
+            trust: self.trust.clone(),
+            test_program: self.test_program.clone(),
+            whole_runs: Vec::new(),
+            reference: None,
+            others: Default::default(),
+            ..*self
+        }
+    }
+
     pub fn uses(&self, reduction: Reduction) -> bool {
         !self.config.without.contains(&reduction)
     }
@@ -111,6 +132,7 @@ impl Subject {
             && self.tests.first().is_some_and(|test| test.case.is_counterexample)
             && component.function.is_some_and(is_local);
         !is_input
+            && component.kind != ComponentKind::Opening
             && !self.is_trusted(self.blamed(component.span))
             && !self.is_given_global(component.span)
     }

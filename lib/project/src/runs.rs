@@ -31,9 +31,10 @@ pub struct Test {
 }
 
 impl Test {
-    /// Whether the run executed the component. Static initialisers never count as executed.
+    /// Whether the run executed the component. Static initialisers and openings never count as executed.
     pub fn covers(&self, component: ComponentId) -> bool {
-        self.covered[component.0 as usize / 64] >> (component.0 % 64) & 1 == 1
+        let word = self.covered.get(component.0 as usize / 64);
+        word.is_some_and(|word| word >> (component.0 % 64) & 1 == 1)
     }
 
     pub fn is_runaway(&self) -> bool {

@@ -10,14 +10,14 @@ use bugassist_cli::Failure;
 use crate::load::usage;
 use crate::{Config, Subject};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Trust {
     trusted: Places,
     blamed: Places,
 }
 
 /// Functions, files and lines.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Places {
     spans: Vec<Span>,
     lines: Vec<(FileId, u32)>,

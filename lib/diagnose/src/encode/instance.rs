@@ -2,6 +2,7 @@
 
 use crate::formula::Formula;
 use crate::map::{self, LoggedRun};
+use crate::opening::Opened;
 use crate::units::{self, Unit};
 use bugassist_cli::Failure;
 use bugassist_formats::map::{Instance, LineMap};
@@ -13,7 +14,9 @@ pub struct Encoded<'a> {
     pub formula: Formula,
     /// Besides those that the formula still holds.
     pub hard: Clauses,
-    pub selectors: Vec<(&'a Unit, Lit)>,
+    pub selectors: Vec<(Unit, Lit)>,
+    /// What the selectors of openings belong to.
+    pub opened: Option<Opened>,
     pub tests: Vec<&'a Test>,
     pub runs: Vec<LoggedRun>,
     /// Why the instance may lack a diagnosis.
@@ -38,16 +41,24 @@ pub fn assemble(
     encoded: Encoded,
     dialect: Dialect,
 ) -> Result<(Wcnf, LineMap), Failure> {
-    let Encoded { mut formula, mut hard, selectors, tests, runs, limits, max_faults } = encoded;
-    let weights = units::weights(&selectors.iter().map(|&(unit, _)| unit).collect::<Vec<_>>());
+    let Encoded { mut formula, mut hard, selectors, opened, tests, runs, limits, max_faults } =
+        encoded;
+    let units: Vec<&Unit> = selectors.iter().map(|(unit, _)| unit).collect();
+    let weights = units::weights(&units);
     let selectors: Vec<_> = selectors
-        .into_iter()
+        .iter()
         .zip(weights)
-        .map(|((unit, literal), weight)| (unit, literal, weight))
+        .map(|((unit, literal), weight)| (unit, *literal, weight))
         .collect();
     let mut map =
         map::store(subject, &tests.iter().map(|test| &test.case).collect::<Vec<_>>(), &selectors)?;
-    map::store_runs(&mut map, subject, &mut formula, &runs);
+    opened.iter().for_each(|opened| map::store_openings(&mut map, opened, &units));
+    map::store_runs(
+        &mut map,
+        opened.as_ref().map_or(subject, |it| &it.subject),
+        &mut formula,
+        &runs,
+    );
     if formula.blaster.exceeded() {
         return Err(too_large(subject));
     }

@@ -22,6 +22,8 @@ const MAX_STEPS: u64 = 400_000;
 /// A unit that may be a diagnosis on its own.
 pub struct Lead<'a> {
     pub unit: &'a Unit,
+    /// The same tests for all leads, each in the subject that has the unit.
+    pub goals: &'a [Goal<'a>],
     /// For each goal, if one is known.
     pub witnesses: Vec<Option<Witness>>,
 }
@@ -39,12 +41,12 @@ enum Plan<'a> {
 
 /// Requires that the run passes wherever `is_relaxed` holds. `None` if it never does.
 fn add(
-    subject: &Subject,
     formula: &mut Formula,
     (goal, unit): (&Goal, &Unit),
     plan: Plan,
     is_relaxed: TermId,
 ) -> Result<Option<Log<TermId>>, TooLarge> {
+    let subject = goal.subject;
     let scope = match plan {
         Plan::Whole => Relaxed::free(subject, &[unit]),
         Plan::Trace(witness) => Relaxed::free(subject, &[unit]).only_changed_by(witness),
@@ -70,15 +72,10 @@ fn add(
 }
 
 /// The freest that fits. `None` if the unit is ruled out, or has no witness and does not fit.
-fn plan<'a>(
-    subject: &Subject,
-    goal: &Goal,
-    unit: &Unit,
-    witness: Option<&'a Witness>,
-) -> Option<Plan<'a>> {
+fn plan<'a>(goal: &Goal, unit: &Unit, witness: Option<&'a Witness>) -> Option<Plan<'a>> {
     let fits = |plan: Plan| {
-        let mut formula = Formula::new(subject, CLAUSES_PER_FORMULA);
-        let added = goal.guarded(|| add(subject, &mut formula, (goal, unit), plan, Terms::TRUE));
+        let mut formula = Formula::new(goal.subject, CLAUSES_PER_FORMULA);
+        let added = goal.guarded(|| add(&mut formula, (goal, unit), plan, Terms::TRUE));
         matches!(added, Ok(Some(_)))
     };
     match witness {
@@ -109,22 +106,25 @@ fn log_of(subject: &Subject, terms: &mut Terms, witness: &Witness) -> Log<TermId
 pub fn encode<'a>(
     subject: &Subject,
     goals: &[Goal<'a>],
-    leads: &[Lead<'a>],
+    leads: &[Lead],
     (places, failing): (usize, usize),
 ) -> Encoded<'a> {
-    let chosen = leads.par_iter().filter_map(|Lead { unit, witnesses }| {
-        let plans =
-            goals.iter().zip(witnesses).map(|(goal, it)| plan(subject, goal, unit, it.as_ref()));
-        Some((*unit, plans.collect::<Option<Vec<_>>>()?))
+    let chosen = leads.par_iter().filter_map(|lead| {
+        let plans = lead
+            .goals
+            .iter()
+            .zip(&lead.witnesses)
+            .map(|(goal, it)| plan(goal, lead.unit, it.as_ref()));
+        Some((lead, plans.collect::<Option<Vec<_>>>()?))
     });
     let chosen: Vec<_> = chosen.collect();
 
     let mut formula = Formula::new(subject, usize::MAX);
     let (is_relaxed, selectors) = formula.selectors(chosen.len());
     let (mut runs, mut hard) = (Vec::new(), Clauses::default());
-    for (index, (unit, plans)) in chosen.iter().enumerate() {
-        for (case, (goal, &plan)) in goals.iter().zip(plans).enumerate() {
-            match add(subject, &mut formula, (goal, unit), plan, is_relaxed[index]) {
+    for (index, (lead, plans)) in chosen.iter().enumerate() {
+        for (case, (goal, &plan)) in lead.goals.iter().zip(plans).enumerate() {
+            match add(&mut formula, (goal, lead.unit), plan, is_relaxed[index]) {
                 Ok(Some(log)) => runs.push((case, Some(index), log)),
                 _ => hard.push(&[selectors[index]]),
             }
@@ -132,11 +132,18 @@ pub fn encode<'a>(
     }
     let never = formula.blaster.literal(&formula.terms, Terms::FALSE);
     hard.push(&selectors.iter().map(|&selector| !selector).chain([never]).collect::<Vec<_>>());
+    let opened = chosen.iter().filter(|(lead, _)| lead.unit.opening.is_some()).count();
     let mut limits = vec![format!(
-        "the whole formula is too large, so the instance is narrowed to {} of {}, each on its own; --without narrowing keeps all",
-        chosen.len(),
+        "the instance is narrowed to {} of {}, each on its own; --without narrowing keeps all",
+        chosen.len() - opened,
         counted(places, "place")
     )];
+    if opened > 0 {
+        limits.push(format!(
+            "it also has {} for missing code, a macro's value, a declaration or a label",
+            counted(opened, "selector")
+        ));
+    }
     let count = |is: fn(&Plan) -> bool| chosen.iter().filter(|it| it.1.iter().any(is)).count();
     let (traced, fixed) =
         (count(|it| matches!(it, Plan::Trace(_))), count(|it| matches!(it, Plan::Values(_))));
@@ -156,7 +163,7 @@ pub fn encode<'a>(
         ));
     }
     limits.extend(Goal::note_on_errors(goals));
-    let selectors = chosen.into_iter().map(|(unit, _)| unit).zip(selectors).collect();
+    let selectors = chosen.into_iter().map(|(lead, _)| lead.unit.clone()).zip(selectors).collect();
     let tests = goals.iter().map(|goal| goal.test).collect();
-    Encoded { formula, hard, selectors, tests, runs, limits, max_faults: Some(1) }
+    Encoded { formula, hard, selectors, opened: None, tests, runs, limits, max_faults: Some(1) }
 }

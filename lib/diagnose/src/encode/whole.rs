@@ -110,7 +110,8 @@ fn encode_all<'a>(
     Ok(Encoded {
         formula,
         hard,
-        selectors: units.iter().copied().zip(selectors).collect(),
+        selectors: units.iter().copied().cloned().zip(selectors).collect(),
+        opened: None,
         tests: tests.to_vec(),
         runs,
         limits,

@@ -16,7 +16,7 @@ pub(super) const LEVELS: usize = 3;
 
 /// A failing test, with what is worth computing once for it.
 pub struct Goal<'a> {
-    subject: &'a Subject,
+    pub subject: &'a Subject,
     pub test: &'a Test,
     bounds: [OnceLock<Bounds>; LEVELS],
     reach: OnceLock<Reach>,

@@ -46,7 +46,7 @@ pub(super) enum Purpose {
     Address,
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn local(&self, id: LocalId) -> Place {
         if self.code.in_memory[id.0 as usize] {
             Place::at(Reg::of(id).into())
@@ -142,6 +142,7 @@ impl Generator<'_> {
         if let Some(array) = array.filter(|_| purpose != Purpose::Address)
             && let Type::Array(_, Length::Fixed(length)) = array.ty
             && !self.may_be_flexible(array, length)
+            && !matches!(array.kind, ExprKind::Local(id) if self.may_be_longer(id))
             && self.known(position).is_none_or(|position| position >= length)
         {
             let outer = std::mem::replace(&mut self.span, whole.span);

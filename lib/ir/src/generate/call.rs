@@ -15,7 +15,7 @@ use crate::pointer;
 use crate::roles::{Destination, FunctionRole, RANDOM, direct_callee};
 use crate::shape::{Shape, UNSET};
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn call(
         &mut self,
         call: &Expr,

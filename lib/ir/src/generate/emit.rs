@@ -10,7 +10,7 @@ use crate::pointer;
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct Label(pub u32);
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn emit(&mut self, instr: Instr) {
         let (span, component, counter) = (self.span, self.component, self.counter);
         self.code.instrs.push(instr);

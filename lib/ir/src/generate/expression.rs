@@ -24,7 +24,7 @@ pub(super) fn width(ty: &Type) -> u8 {
     }
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     /// Evaluates `expr` for its effects.
     pub(super) fn discard(&mut self, expr: &Expr) {
         match &expr.kind {
@@ -45,7 +45,7 @@ impl Generator<'_> {
 
     pub(super) fn value(&mut self, expr: &Expr) -> Operand {
         let outer = std::mem::replace(&mut self.span, expr.span);
-        let value = self.compute(expr);
+        let value = self.open_use(expr, |generator| generator.compute(expr));
         self.span = outer;
         value
     }

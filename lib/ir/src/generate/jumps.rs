@@ -10,7 +10,7 @@ use crate::FaultKind;
 use crate::code::Instr;
 use crate::component::{ComponentKind, Freedom, Role};
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn reserve_dispatch(&mut self) {
         if !self.body.addressed_labels.is_empty() {
             self.dispatch = Some((self.temporary(), self.label()));

@@ -8,6 +8,7 @@ mod call;
 mod emit;
 mod expression;
 mod jumps;
+mod opening;
 mod order;
 mod rebase;
 mod scope;
@@ -24,9 +25,11 @@ use bugassist_c::types::Type;
 use crate::code::{Code, Instr, Operand, Reg};
 use crate::component::{Component, ComponentId, ComponentKind, Freedom, Role, Site, SiteId};
 use crate::executable::Settings;
+use crate::opening::Spot;
 use crate::roles::Roles;
 use crate::shape::{self, Leaf, Shape};
 use emit::Label;
+pub(crate) use opening::Openings;
 
 /// What stays the same for all functions of a program.
 #[derive(Clone, Copy)]
@@ -78,12 +81,17 @@ struct Exits {
     on_continue: Option<Exit>,
 }
 
-struct Generator<'a> {
-    context: Context<'a>,
-    body: &'a Body,
+struct Generator<'a, 'b> {
+    context: Context<'b>,
+    body: &'b Body,
     code: Code,
     /// `None` for plain code.
-    tables: Option<&'a mut Tables>,
+    tables: Option<&'b mut Tables>,
+    openings: Option<&'b mut Openings<'a>>,
+    /// Those of this function, each with its group.
+    spots: Vec<(usize, &'a Spot)>,
+    /// Set inside an expression that is a spot.
+    is_in_use: bool,
     /// Whether this function's statements can be blamed at all.
     blameable: bool,
     /// The address of each label. The tree's own labels come first.
@@ -117,6 +125,19 @@ pub(crate) fn generate(
     body: &Body,
     tables: Option<&mut Tables>,
 ) -> Code {
+    generate_opened(context, function, body, tables, None)
+}
+
+pub(crate) fn generate_opened(
+    context: Context,
+    function: FunctionId,
+    body: &Body,
+    tables: Option<&mut Tables>,
+    openings: Option<&mut Openings>,
+) -> Code {
+    let groups = openings.iter().flat_map(|it| it.groups.iter().enumerate());
+    let spots = groups.flat_map(|(group, spots)| spots.iter().map(move |spot| (group, spot)));
+    let spots = spots.filter(|(_, spot)| spot.function == function).collect();
     let span = context.program.function(function).span;
     let is_user = context.program.sources.is_user(span);
     let storage = storage::plan(body);
@@ -144,6 +165,9 @@ pub(crate) fn generate(
         body,
         code,
         tables,
+        openings,
+        spots,
+        is_in_use: false,
         blameable: is_user && !context.roles.of(function).is_harness(),
         labels: vec![None; body.label_count as usize],
         exits: Exits::default(),
@@ -166,7 +190,7 @@ pub(crate) fn generate(
     generator.finish()
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     /// All at once, because a jump may enter a block past its declarations.
     fn allocate_locals(&mut self) {
         for (index, local) in self.body.locals.iter().enumerate() {
@@ -179,6 +203,7 @@ impl Generator<'_> {
             let register = Reg::of(id);
             if index >= self.body.parameter_count {
                 self.emit(Instr::Allocate { to: register, size: size_operand, local: Some(id) });
+                self.open_length(id, size);
                 continue;
             }
             let mark = self.next_temporary;

@@ -74,7 +74,7 @@ fn is_turned(op: BinaryOp, left: &Expr, right: &Expr) -> bool {
     }
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     /// In `x += f()`, the call comes before the read of `x`.
     pub(super) fn operands(&mut self, left: &Expr, right: &Expr) -> [Operand; 2] {
         if reads_old(left) {

@@ -9,7 +9,7 @@ use bugassist_logic::BinaryOp;
 use super::Generator;
 use crate::code::{Instr, Operand};
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn may_leave_object(&mut self, index: &Expr) -> bool {
         let (program, body) = (self.context.program, self.body);
         let is_realloc = |expr: &Expr| {

@@ -27,7 +27,7 @@ fn has_entry(statement: &Statement, cases: &[LabelId]) -> bool {
     }
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     /// Generates `statements` and then `rest`, which together are `whole`.
     ///
     /// A jump into the block could pass a declaration, so the variables of such a block last until

@@ -28,7 +28,7 @@ fn format(ty: &Type) -> [u64; 2] {
     if *ty == Type::Float { [23, 8] } else { [52, 11] }
 }
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     fn helper(&mut self, soft: Soft, name: &str, values: &[Operand], facts: &[u64]) -> Operand {
         let program = self.context.program;
         let found = program.functions.iter().rposition(|function| {

@@ -17,7 +17,7 @@ use crate::code::{Input, Instr, Reg};
 use crate::component::{ComponentKind, Freedom, Role};
 use crate::shape::{Shape, UNSET};
 
-impl Generator<'_> {
+impl Generator<'_, '_> {
     pub(super) fn function_body(&mut self) {
         let block = &self.body.block;
         self.start_program();
@@ -27,6 +27,7 @@ impl Generator<'_> {
                 for (index, statement) in statements.iter().enumerate() {
                     match &statement.kind {
                         StatementKind::Return(value) if index + 1 == statements.len() => {
+                            self.open_before(statement.span);
                             self.return_statement(value.as_ref(), statement.span, false);
                         }
                         _ => self.statement(statement),
@@ -43,6 +44,7 @@ impl Generator<'_> {
 
     pub(super) fn statement(&mut self, statement: &Statement) {
         let span = statement.span;
+        self.open_before(span);
         match &statement.kind {
             StatementKind::Empty => {}
             StatementKind::Expression(expr) => self.expression_statement(expr, span),
@@ -87,6 +89,7 @@ impl Generator<'_> {
             StatementKind::Continue => self.jump_statement(self.exits.on_continue, span),
             StatementKind::Return(value) => self.return_statement(value.as_ref(), span, true),
         }
+        self.open_after(span);
     }
 
     /// Assertions, assumptions and the reading of a harness's inputs are the specification.
@@ -313,7 +316,12 @@ impl Generator<'_> {
             for case in cases {
                 let label = Label(case.label.0);
                 let low = generator.constant(case.low);
-                if case.low == case.high {
+                let is_equal = |it: &mut Self| it.binary(BinaryOp::Eq, width, chosen, low);
+                if case.low == case.high
+                    && let Some(matches) = generator.open_label(case.span, is_equal)
+                {
+                    generator.branch_on(matches, 1, true, label);
+                } else if case.low == case.high {
                     generator.branch(BinaryOp::Eq, width, [chosen, low], true, label);
                 } else {
                     let distance = generator.binary(BinaryOp::Sub, width, chosen, low);

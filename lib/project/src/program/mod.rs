@@ -42,6 +42,7 @@ pub enum Recognition {
     Known(TestCode, Oracle),
 }
 
+#[derive(Clone)]
 pub(crate) struct TestProgram {
     code: TestCode,
     oracle: Oracle,
