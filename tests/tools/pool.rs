@@ -84,6 +84,27 @@ fn a_patch_that_leaves_an_array_on_a_new_input_is_not_offered() {
 }
 
 #[test]
+fn the_place_of_a_patch_that_is_withheld_still_comes_first() {
+    let scratch = Scratch::new();
+    scratch.write(
+        "prog.c",
+        "#include <stdio.h>\nint fees[4] = {53, 71, 29, 97};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
+         int fee = fees[0];\n    printf(\"%d\\n\", adults + fee);\n    return 0;\n}\n",
+    );
+    let tests =
+        [("0 3", "56\n"), ("1 2", "73\n"), ("2 1", "30\n"), ("3 1", "98\n"), ("1 9", "80\n")];
+    let tests =
+        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
+    scratch.write("tests.jsonl", tests.concat());
+    scratch
+        .shell("ba-repair prog.c --tests tests.jsonl")
+        .failure(1, "passes every test, but is not offered");
+    let first =
+        &scratch.shell("ba-pipe prog.c --tests tests.jsonl --format json").json()["suspects"][0];
+    assert!(first["line"] == 7 && first["repair"].is_null(), "{first}");
+}
+
+#[test]
 fn a_patch_of_a_library_never_names_the_state_of_its_tests() {
     let scratch = Scratch::new();
     scratch.shell(&format!("cp -r '{}'/. .", checkout("examples/versions").display())).success();

@@ -42,6 +42,8 @@ pub struct Finding {
     pub together_with: Vec<Span>,
     /// The patched text, compiled afresh, passes every test.
     pub is_repair: bool,
+    /// It would be a repair, but is not offered.
+    pub is_withheld: bool,
     /// Empty unless the edit is one of the original tree.
     pub(crate) changes: Vec<Change>,
 }
@@ -122,6 +124,11 @@ impl Repaired {
 }
 
 impl Finding {
+    /// The same edit, as one that is not offered.
+    pub fn withheld(self) -> Finding {
+        Finding { is_repair: false, is_withheld: true, ..self }
+    }
+
     /// One for each of `parts`, with nothing measured yet.
     pub(crate) fn each(parts: &[Part], cost: u32, changes: &[Change]) -> Vec<Finding> {
         let finding = |part: &Part| Finding {
@@ -139,6 +146,7 @@ impl Finding {
                 .filter(|&span| span != part.span)
                 .collect(),
             is_repair: false,
+            is_withheld: false,
             changes: changes.to_vec(),
         };
         parts.iter().map(finding).collect()

@@ -11,14 +11,14 @@ use bugassist_formats::report::Evidence;
 use bugassist_ir::component::Role;
 use bugassist_patterns::prior::COST_PER_NAT;
 use bugassist_project::{Granularity, Reduction, Subject};
-use bugassist_rank::lines::{self, Signals};
+use bugassist_rank::lines::{self, Repairs, Signals};
 use rayon::prelude::*;
 
 use crate::clues::Clues;
 use crate::openings::Cure;
 use crate::pool::Candidate;
 use crate::standing::Standing;
-use crate::{ending, evidence, history, looks};
+use crate::{ending, evidence, history, looks, tuning};
 
 /// All that the search has found.
 pub(crate) struct Known<'a> {
@@ -161,6 +161,17 @@ impl<'a> Dossiers<'a> {
                 .and_then(|id| units.iter().find(|unit| unit.components.contains(&id)));
             let dossier = self.at(unit.map_or(finding.span, |unit| unit.span), unit);
             dossier.finding.get_or_insert(finding);
+            if finding.is_withheld {
+                dossier.signals.repairs = Repairs {
+                    count: 1,
+                    chance: tuning::WITHHELD_CHANCE,
+                    merit: 1.0,
+                    surprise: f64::from(finding.cost) / COST_PER_NAT,
+                    places: 1 + finding.together_with.len() as u32,
+                    is_in_place: true,
+                    is_cause: false,
+                };
+            }
             let Some(patch) = *patch else { continue };
             let repairs = &mut dossier.signals.repairs;
             repairs.count += 1;

@@ -11,7 +11,7 @@ use bugassist_patterns::History;
 use bugassist_project::Subject;
 
 use crate::clues::Clues;
-use crate::pool::{self, Candidate};
+use crate::pool::{self, Candidate, Judged};
 use crate::progress::Progress;
 use crate::single::Singles;
 use crate::{history, tuning};
@@ -68,7 +68,7 @@ pub(crate) fn mend<'a>(
         plan.work += tuning::PRECEDENTS;
         plan.afterwards += tuning::PRECEDENTS / 4;
     }
-    let Findings { repairs, partial, tried } = match history::undoings(subject, units) {
+    let Findings { repairs, mut partial, tried } = match history::undoings(subject, units) {
         repairs if repairs.is_empty() || plan.only_off_by_one => {
             try_edits(subject, places, plan, past, &[])
         }
@@ -81,7 +81,18 @@ pub(crate) fn mend<'a>(
             counted(past.commits, "commit")
         )
     });
-    let mut pool = pool::judged(subject, repairs);
+    let mut notes: Vec<String> = unread.into_iter().collect();
+    let Judged { mut pool, unsafe_ones } = pool::judged(subject, repairs);
+    // The program may just never get such an input, so the place is still worth knowing.
+    if let Some(best) = unsafe_ones.first().filter(|_| pool.is_empty()) {
+        let findings = best.findings(subject);
+        let (place, edit) = (subject.place(findings[0].span), &findings[0].description);
+        notes.push(format!(
+            "an edit at {}:{} ({edit}) passes every test, but is not offered: on a new input it reads or writes out of bounds",
+            place.file, place.line
+        ));
+        partial.splice(0..0, findings.into_iter().map(Finding::withheld));
+    }
     // Where the trusted version contradicts even the best patch, that input is one more test.
     let mut further = Vec::new();
     for _ in 0..tuning::REFINEMENTS {
@@ -89,10 +100,10 @@ pub(crate) fn mend<'a>(
         further.push(test);
         match try_edits(subject, places, plan, past, &further).repairs {
             repairs if repairs.is_empty() => break,
-            repairs => pool = pool::judged(subject, repairs),
+            repairs => pool = pool::judged(subject, repairs).pool,
         }
     }
-    Mended { pool, partial, tried, notes: unread.into_iter().collect() }
+    Mended { pool, partial, tried, notes }
 }
 
 /// Edits `places` in their order or, with none given, whatever the failing tests run.

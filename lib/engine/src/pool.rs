@@ -239,14 +239,21 @@ fn suite(subject: &Subject) -> Suite {
     }
 }
 
-pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Vec<Candidate> {
+#[derive(Default)]
+pub(crate) struct Judged {
+    pub pool: Vec<Candidate>,
+    /// Those that pass every test, and leave an object on a new input.
+    pub unsafe_ones: Vec<Repaired>,
+}
+
+pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
     if let Some(said) = repairs.first().and_then(|_| complaint(subject, &subject.executable)) {
         let repeats = |version: Executable| complaint(subject, &version).as_ref() == Some(&said);
         repairs =
             repairs.into_par_iter().filter(|it| !build(subject, it).is_some_and(repeats)).collect();
     }
     if repairs.is_empty() {
-        return Vec::new();
+        return Judged::default();
     }
     let signals: Vec<Signals> = repairs.iter().map(|it| by_text(subject, it, &repairs)).collect();
     let inputs =
@@ -278,7 +285,8 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Vec<Candi
         outlines: expected.map(|it| outline(&it.original)).collect(),
         original,
     };
-    all.retain(|(candidate, _)| !runs.is_unsafe(candidate));
+    let unsafe_ones = all.extract_if(.., |(candidate, _)| runs.is_unsafe(candidate));
+    let unsafe_ones = unsafe_ones.map(|(candidate, _)| candidate.repaired).collect();
     let (mut pool, mut signals): (Vec<Candidate>, Vec<Signals>) = all.into_iter().unzip();
     pool.iter().zip(&mut signals).for_each(|(own, signals)| runs.inform(&own.seen, &pool, signals));
     pool.iter_mut()
@@ -301,5 +309,5 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Vec<Candi
         (pool[0].rival, pool[0].refuting_test) =
             (runs.rival(subject, &pool), runs.refuting_test(subject, first));
     }
-    pool
+    Judged { pool, unsafe_ones }
 }

@@ -71,6 +71,9 @@ pub const REFINEMENTS: usize = 3;
 
 /// Running one patch on new inputs.
 pub const OBSERVING: u64 = 2 * UNIT;
+/// For ranking the place of a patch that is not offered. Nothing tells whether the input that it fails on
+/// is one that the program must take.
+pub const WITHHELD_CHANCE: f64 = 0.5;
 /// A patch with less than this share of the best one's chance is no rival to it.
 pub const RIVAL_SHARE: f64 = 0.4;
 

@@ -159,7 +159,11 @@ impl<'a> Run<'a> {
         (result, uses_result): (Reg, bool),
         argument: impl Fn(&Self, usize) -> Option<u64>,
     ) -> Result<(), Stop> {
-        if self.frames.len() >= self.executable.settings.limits.depth as usize {
+        /// An edit often recurses without end, and code that holds many variants has large frames.
+        const TRIAL_REGISTERS: usize = 12 << 20;
+        if self.frames.len() >= self.executable.settings.limits.depth as usize
+            || (self.mode.is_trial && base > TRIAL_REGISTERS)
+        {
             return Err(self.limit(FaultKind::DepthLimit));
         }
         self.make_room(base + frame_size(code));
