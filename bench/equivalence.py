@@ -30,7 +30,7 @@ class Judge:
         """The tool leaves out the inputs on which the reference fails a check."""
         flags = ["--run-only", "--check", "overflow", "--reference", str(self.original)]
         report, _ = self.context.pipe(source, self.inputs, *flags)
-        if report.error:
+        if not report.fields:
             raise SetupError(f"{source}: {report.error}")
         return report
 

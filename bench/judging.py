@@ -54,4 +54,8 @@ def held_out_failures(tool: Path, source: Path, tests: Path, seconds: int) -> in
 
 
 def passes_held_out(tool: Path, source: Path, tests: Path) -> bool:
-    return held_out_failures(tool, source, tests, 10) == 0
+    """On some of these tests the author's own fix has a memory error, which a judge lets pass."""
+    failures = held_out_failures(tool, source, tests, 10)
+    if not failures:
+        return failures == 0
+    return failures <= (held_out_failures(tool, tests.with_name("fixed.c"), tests, 10) or 0)

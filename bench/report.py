@@ -19,12 +19,12 @@ class Report:
 
     @staticmethod
     def of(run: Measurement) -> "Report":
-        if run.code != 0:
-            return Report({}, run.complaint())
+        complaint = run.complaint() if run.code != 0 else ""
         try:
-            return Report(json.loads(run.stdout))
+            # Tests that could not be checked give an error, and a report all the same.
+            return Report(json.loads(run.stdout), complaint)
         except json.JSONDecodeError as error:
-            return Report({}, f"the report is not JSON: {error}")
+            return Report({}, complaint or f"the report is not JSON: {error}")
 
     @property
     def complete(self) -> bool:
