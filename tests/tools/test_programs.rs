@@ -194,6 +194,31 @@ fn a_long_program_that_has_failed_is_not_run_to_its_end() {
 }
 
 #[test]
+fn a_mock_that_fails_on_purpose_is_no_check() {
+    let scratch = scratch();
+    scratch.write("box.c", "void *box(void *(*get)(unsigned long)) { return get(8); }\n");
+    let source = "#include <stdlib.h>
+void *box(void *(*get)(unsigned long));
+static struct { int left, has_failed; } mock;
+static int failures;
+#define CHECK(holds) do { if (!(holds)) failures++; } while (0)
+static void *scarce(size_t size) {
+    if (mock.left-- == 0) {
+        mock.has_failed = 1;
+        return NULL;
+    }
+    return malloc(size);
+}
+int main(void) {
+    CHECK(box(scarce) == NULL);
+    CHECK(box(scarce) != NULL);
+    return 0;
+}";
+    let found = report(scratch.write("test_box.c", source), "test_box.c box.c --run-only");
+    assert_eq!(found["tests"], json!({"passed": 2, "failed": 0}));
+}
+
+#[test]
 fn a_check_that_notes_its_line_has_not_failed_by_that() {
     let scratch = scratch();
     let source = "#include \"span.h\"

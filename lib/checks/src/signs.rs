@@ -434,9 +434,26 @@ self.read(arm, &mut own, follows_jumps);
         }
     }
 
+    /// Whether this is how a mock, such as an allocator, fails on purpose: it is called through a pointer,
+    /// decides by the test's own state, and without a word gives the code under test a result.
+    fn injects_failure(&self, condition: &Expr, arm: &Statement) -> bool {
+        let is_given =
+            |part: &&Expr| matches!(part.kind, ExprKind::Local(_) | ExprKind::Call { .. });
+        let is_quiet =
+            |signs: Signs| signs.tone.is_none() && !signs.place && !signs.exits && !signs.jumps;
+        self.reader.calls.addressed.contains(&self.id)
+            && !self.is_test_shaped()
+            && matches!(last_statement(arm).kind, StatementKind::Return(Some(_)))
+            && !condition.all_parts().iter().any(is_given)
+            && is_quiet(self.signs(std::slice::from_ref(arm)))
+    }
+
     /// The failing arm of an `if`. `rest` follows it, and is its other arm if the first one leaves.
     pub fn failing(&self, statement: &Statement, rest: &[Statement]) -> Option<Failing> {
-        let StatementKind::If { then, otherwise, .. } = &statement.kind else { return None };
+        let StatementKind::If { condition, then, otherwise } = &statement.kind else { return None };
+        if otherwise.is_none() && self.injects_failure(condition, then) {
+            return None;
+        }
         let form = self.form(first_word(&self.program().sources, statement.span));
         let of = |arm: &Statement| {
             let signs = self.signs(std::slice::from_ref(arm));
