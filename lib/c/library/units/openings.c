@@ -121,9 +121,15 @@ int __ba_flush(FILE *stream) {
 static long write_stream(FILE *stream, const char *bytes, long count) {
     enum { BUFFER = 4096 };
     struct handle *handle = stream->handle;
-    int is_direct = stream->is_unbuffered || !stream->write_only || count >= BUFFER ||
-                    !handle->opening || (handle->opening->node->mode & KIND) == PIPE &&
-                                            handle->opening->node->write;
+    long lines = stream->buffering == BY_LINE ? count : 0;
+    while (lines && bytes[lines - 1] != '\n') lines--;
+    if (lines && lines < count) {
+        if (write_stream(stream, bytes, lines) < 0) return -1;
+        return write_stream(stream, bytes + lines, count - lines) < 0 ? -1 : count;
+    }
+    int is_direct = stream->buffering == UNBUFFERED || lines || !stream->write_only ||
+                    count >= BUFFER || !handle->opening ||
+                    (handle->opening->node->mode & KIND) == PIPE && handle->opening->node->write;
     if (handle->count && (is_direct || handle->count + count > BUFFER) && __ba_flush(stream))
         return -1;
     if (is_direct) return write_through(stream, bytes, count) ? -1 : count;

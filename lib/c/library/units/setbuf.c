@@ -3,10 +3,10 @@
 
 int setvbuf(FILE *stream, char *buffer, int mode, unsigned long size) {
     if (mode < 0 || mode > 2) return -1;
-    stream->is_unbuffered = mode != 0;
+    stream->buffering = mode;
     return 0;
 }
 
-void setbuf(FILE *stream, char *buffer) { stream->is_unbuffered = !buffer; }
-void setbuffer(FILE *stream, char *buffer, unsigned long size) { stream->is_unbuffered = !buffer; }
-void setlinebuf(FILE *stream) { stream->is_unbuffered = 1; }
+void setbuf(FILE *stream, char *buffer) { stream->buffering = buffer ? BY_BLOCK : UNBUFFERED; }
+void setbuffer(FILE *stream, char *buffer, unsigned long size) { stream->buffering = buffer ? BY_BLOCK : UNBUFFERED; }
+void setlinebuf(FILE *stream) { stream->buffering = BY_LINE; }

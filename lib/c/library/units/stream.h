@@ -14,6 +14,8 @@ struct _IO_FILE {
     /* Null while the stream is standard output or standard error as the test gave it. */
     long (*write)(FILE *, const char *, long);
     int descriptor;
-    char write_only, failed, is_unbuffered, orientation;
+    char write_only, failed, buffering, orientation;
 };
+/* The modes of `setvbuf`. */
+enum { BY_BLOCK, BY_LINE, UNBUFFERED };
 extern FILE __ba_stdin, __ba_stdout, __ba_stderr;

@@ -3,4 +3,4 @@
 
 FILE __ba_stdin = {.data = ""};
 FILE __ba_stdout = {.data = "", .descriptor = 1, .write_only = 1};
-FILE __ba_stderr = {.data = "", .descriptor = 2, .write_only = 1, .is_unbuffered = 1};
+FILE __ba_stderr = {.data = "", .descriptor = 2, .write_only = 1, .buffering = UNBUFFERED};
