@@ -362,6 +362,13 @@ impl Program {
         &self.globals[id.0 as usize]
     }
 
+    /// The functions that the user's files define.
+    pub fn user_functions(&self) -> impl Iterator<Item = (FunctionId, &Body)> {
+        let functions = (0..).map(FunctionId).zip(&self.functions);
+        let own = functions.filter(|(_, function)| self.sources.is_user(function.span));
+        own.filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
+    }
+
     /// The bytes of the string literal that `pointer` is, under any casts.
     pub fn literal(&self, pointer: &Expr) -> Option<&[u8]> {
         let ExprKind::AddressOf(place) = &strip_casts(pointer).kind else { return None };

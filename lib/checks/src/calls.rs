@@ -4,8 +4,6 @@ use bugassist_c::tree::{Constant, ExprKind, FunctionId, Program};
 use bugassist_ir::roles::direct_callee;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::tree::user_functions;
-
 pub type Functions = FxHashSet<FunctionId>;
 
 #[derive(Default)]
@@ -22,7 +20,7 @@ pub struct Calls {
 impl Calls {
     pub fn new(program: &Program) -> Calls {
         let mut calls = Calls::default();
-        for (id, body) in user_functions(program) {
+        for (id, body) in program.user_functions() {
             // A call names its callee too, so only further mentions take an address.
             let mut mentions: FxHashMap<FunctionId, i32> = FxHashMap::default();
             for expr in body.block.all_expressions() {

@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use crate::calls::Functions;
 use crate::signs::{Inside, Reader};
 use crate::split::Region;
-use crate::tree::{self, own_parts, user_functions};
+use crate::tree::{self, own_parts};
 use crate::words::{self, Tally};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -102,7 +102,7 @@ impl<'a> Flow<'a> {
                 || body.block.all_expressions().into_iter().any(|expr| flow.is_source(expr))
         };
         let seeds: Vec<FunctionId> =
-            user_functions(program).filter(is_direct).map(|(id, _)| id).collect();
+            program.user_functions().filter(is_direct).map(|(id, _)| id).collect();
         flow.exercising = reader.calls.leading_to(seeds);
         let statements: Vec<_> =
             tests.iter().map(|it| (it, it.body.block.all_statements())).collect();

@@ -19,7 +19,7 @@ use crate::calls::{Calls, Functions};
 use crate::flow::{Flow, Lifetimes};
 use crate::signs::{Failing, Form, Inside, Reader, Signs, is_failing_exit, is_printer};
 use crate::split::Region;
-use crate::tree::{self, constant, own_parts, user_functions};
+use crate::tree::{self, constant, own_parts};
 use crate::words::{self, Tally};
 use crate::{Certainty, Marked, Marks, Oracle};
 
@@ -42,7 +42,8 @@ pub fn mark(program: &mut Program, region: &Region, oracle: Oracle) -> Marks {
     let (signature, id) = (Arc::new(signature), FunctionId(program.functions.len() as u32));
     let calls = Calls::new(program);
     let reader = Reader::new(program, &calls);
-    let own = user_functions(program).filter(|(id, _)| region.contains(program.function(*id).span));
+    let own =
+        program.user_functions().filter(|(id, _)| region.contains(program.function(*id).span));
     let mut tests: Vec<Inside> = own.filter_map(|(id, _)| reader.inside(id)).collect();
     // The numbers of the marks must not depend on the order in which functions were linked.
     tests.sort_by_key(|it| {
@@ -178,7 +179,8 @@ impl<'a> Survey<'a> {
             calls.leading_to(drivers.iter().copied().filter(|id| flow.exercising.contains(id)));
         leading.retain(|id| region.contains(program.function(*id).span) && !helpers.contains(id));
         drivers.extend(leading);
-        let under_test = user_functions(program)
+        let under_test = program
+            .user_functions()
             .map(|(id, _)| id)
             .filter(|&id| !region.contains(program.function(id).span));
         let calling = calls.leading_to(under_test);

@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use crate::Certainty;
 use crate::calls::{Calls, Functions};
-use crate::tree::{self, constant, first_word, last_statement, user_functions, wrapped};
+use crate::tree::{self, constant, first_word, last_statement, wrapped};
 use crate::words::{self, Tally, Tone};
 
 /// What the assertions of the frameworks that the library models call when they fail.
@@ -164,7 +164,7 @@ impl<'a> Reader<'a> {
         let first = with(Functions::default());
         let ids = (0..program.functions.len() as u32).map(FunctionId);
         let mut printers = calls.leading_to(ids.filter(|&id| is_printer(program, id)));
-        let deciding = user_functions(program).filter(|&(id, body)| {
+        let deciding = program.user_functions().filter(|&(id, body)| {
             let name = &program.function(id).name;
             printers.contains(&id)
                 && (calls.indirect.contains(&id)

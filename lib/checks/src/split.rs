@@ -12,7 +12,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::calls::{Calls, Functions};
 use crate::signs::{Form, Inside, MODELLED_FAILURE, Reader};
-use crate::tree::{self, first_word, user_functions};
+use crate::tree::{self, first_word};
 use crate::words::Tone;
 use crate::{Certainty, Oracle, words};
 
@@ -41,7 +41,7 @@ impl Region {
             return region;
         }
         let mut is_only_tested = FxHashMap::default();
-        for (id, body) in user_functions(program) {
+        for (id, body) in program.user_functions() {
             let function = program.function(id);
             let is_listed = code.functions.contains(&function.name);
             if is_listed {
@@ -116,12 +116,12 @@ pub fn find(program: &Program, oracle: Oracle, is_run: bool) -> Option<TestCode>
     let is_modelled = |id: &FunctionId| {
         calls.named[id].iter().any(|&it| program.function(it).name == MODELLED_FAILURE)
     };
-    let ids = || user_functions(program).map(|(id, _)| id);
+    let ids = || program.user_functions().map(|(id, _)| id);
     let modelled: Vec<FunctionId> = ids().filter(is_modelled).collect();
     let main = ids().find(|&id| program.function(id).name == "main")?;
     let reader = Reader::new(program, &calls);
     let insides: Vec<Inside> =
-        user_functions(program).filter_map(|(id, _)| reader.inside(id)).collect();
+        program.user_functions().filter_map(|(id, _)| reader.inside(id)).collect();
     let reports = |inside: &&Inside| {
         let sides = inside
             .body
@@ -411,7 +411,7 @@ pub fn adopt_main(program: &mut Program) {
     let registers = |id: &FunctionId| {
         calls.named[id].iter().any(|&it| program.function(it).name == "__ba_cr_add")
     };
-    let first = user_functions(program).map(|(id, _)| id).find(registers);
+    let first = program.user_functions().map(|(id, _)| id).find(registers);
     if let Some(span) = first.map(|id| program.function(id).span) {
         program.functions[main].span = span;
     }

@@ -8,13 +8,6 @@ use bugassist_c::types::Type;
 use bugassist_c::typing::strip_casts;
 use bugassist_ir::roles::direct_callee;
 
-/// The functions that the user's files define.
-pub fn user_functions(program: &Program) -> impl Iterator<Item = (FunctionId, &Body)> {
-    let functions = (0..).map(FunctionId).zip(&program.functions);
-    let own = functions.filter(|(_, function)| program.sources.is_user(function.span));
-    own.filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
-}
-
 /// The function that `expr` calls by name, and the arguments.
 pub fn call(expr: &Expr) -> Option<(FunctionId, &[Expr])> {
     let ExprKind::Call { callee, arguments } = &expr.kind else { return None };

@@ -115,12 +115,11 @@ fn restored_openings(subject: &Subject, map: &LineMap) -> Result<Vec<Opening>, F
 
 /// Adds the openings, and ties the selectors of `units` to them.
 pub(crate) fn store_openings(map: &mut LineMap, opened: &Opened, units: &[&Unit]) {
-    let stored = |&Opening { kind, span }: &Opening| map::Opening {
-        kind,
-        file: opened.subject.place(span).file,
-        range: [span.start, span.end],
+    let stored = |&Unit { opening, span, .. }: &Unit| {
+        let (file, range) = (opened.subject.place(span).file, [span.start, span.end]);
+        Some(map::Opening { kind: opening?, file, range })
     };
-    map.openings = opened.openings.iter().map(stored).collect();
+    map.openings = opened.units.iter().filter_map(stored).collect();
     for (selector, unit) in map.selectors.iter_mut().zip(units) {
         selector.opening = opened.units.iter().position(|it| it.components == unit.components);
     }

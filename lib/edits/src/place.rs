@@ -213,21 +213,13 @@ pub fn expressions(root: &Expr) -> Vec<&Expr> {
     found
 }
 
-/// The functions that the user defines.
-pub fn user_functions(program: &Program) -> impl Iterator<Item = (FunctionId, &Body)> {
-    program.functions.iter().enumerate().filter_map(|(index, function)| {
-        let body = function.body.as_ref().filter(|_| program.sources.is_user(function.span))?;
-        Some((FunctionId(index as u32), body))
-    })
-}
-
 /// Every place in a function of the user's, in source order.
 pub fn places(executable: &Executable) -> Vec<Place<'_>> {
     let components = executable.components.iter().enumerate();
     let components =
         components.map(|(index, found)| (found.span, ComponentId(index as u32))).collect();
     let mut found = Vec::new();
-    for (function, body) in user_functions(&executable.program) {
+    for (function, body) in executable.program.user_functions() {
         let locals = (0..body.parameter_count as u32).map(LocalId).collect();
         let mut walk = Walk {
             executable,

@@ -12,7 +12,7 @@ use bugassist_ir::shape::Shape;
 use rustc_hash::FxHashSet;
 
 use crate::fragment::Fragment;
-use crate::place::{Place, statements, user_functions};
+use crate::place::{Place, statements};
 use crate::stock::{Shelf, Stock, callees, is_visible, nearest};
 use crate::unwritten;
 
@@ -214,7 +214,8 @@ impl<'a> Scope<'a> {
     fn new_calls(&self, is_wanted: impl Fn(FunctionId, &Body) -> bool) -> Vec<Fragment> {
         let Executable { program, roles, entry, .. } = self.place.executable;
         let is_ordinary = |id| id != *entry && roles.of(id) == FunctionRole::Ordinary;
-        user_functions(program)
+        program
+            .user_functions()
             .filter(|&(id, body)| is_wanted(id, body) && is_ordinary(id) && self.may_call(id))
             .flat_map(|(id, body)| unwritten::calls(self, id, body))
             .take(MAX_BORROWED)

@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 
 use crate::edit::Edit;
 use crate::mistakes::{self, Scene};
-use crate::place::{Place, statements, user_functions};
+use crate::place::{Place, statements};
 use crate::propose::{self, calls, cases, declarations, formats, operands, operators};
 use crate::scope::Scope;
 use crate::stock::Stock;
@@ -231,7 +231,7 @@ fn numbers<'a>(
         }
     }
     let globals = program.globals.iter().map(|global| (&global.name, &global.ty, &global.written));
-    let locals = user_functions(program).flat_map(|(_, body)| &body.locals);
+    let locals = program.user_functions().flat_map(|(_, body)| &body.locals);
     let variables = globals.chain(locals.map(|local| (&local.name, &local.ty, &local.written)));
     let is_array = |(_, _, written): &(&String, &Type, &Written)| {
         !written.lengths.is_empty() && !version.is_trusted(written.declarator)
@@ -262,7 +262,7 @@ fn may_redefine(version: &Version, definition: &Macro) -> bool {
     };
     let is_specified = |span: Span| {
         let mut bodies =
-            user_functions(&executable.program).filter(|(_, body)| body.block.span.contains(span));
+            executable.program.user_functions().filter(|(_, body)| body.block.span.contains(span));
         bodies.any(|(_, body)| {
             statements(&body.block).into_iter().any(|it| specifies(body, it, span))
         })

@@ -1,5 +1,5 @@
-//! A run that stops short or crashes may lack a statement, and missing code has no selector.
-//! It is reported where it would go: at the statement that ends the run.
+//! A run that stops short or crashes may lack a statement, also where no opening shows it.
+//! Missing code is reported where it would go: at the statement that ends the run.
 
 use bugassist_c::source::Span;
 use bugassist_diagnose::query::Goal;

@@ -24,13 +24,9 @@ pub fn encode<'a>(
     is_narrow: bool,
 ) -> Result<Encoded<'a>, Failure> {
     let may_narrow = subject.uses(Reduction::Narrowing);
-    let is_hopeless =
-        may_narrow && tests.first().is_some_and(|it| it.outcome.steps > tuning::WHOLE_STEPS);
-    let is_narrow = is_narrow && may_narrow && !tests.is_empty();
-    if let Some(encoded) = (!is_hopeless && !is_narrow)
-        .then(|| whole::encode(subject, tests, units, may_narrow))
-        .flatten()
-    {
+    let is_narrowed = |first: &&Test| is_narrow || first.outcome.steps > tuning::WHOLE_STEPS;
+    let wants_whole = !(may_narrow && tests.first().is_some_and(is_narrowed));
+    if wants_whole && let Some(encoded) = whole::encode(subject, tests, units, may_narrow) {
         return Ok(encoded);
     }
     if subject.budget.is_over() {
@@ -57,7 +53,6 @@ pub fn encode<'a>(
     let mut encoded = narrowed(kept);
     // The fault takes several lines, which only the whole formula can find, or the tests have several causes.
     if encoded.selectors.iter().all(|(unit, _)| unit.opening.is_some()) {
-        let wants_whole = !is_hopeless && !is_narrow;
         match wants_whole.then(|| whole::encode(subject, tests, units, false)).flatten() {
             Some(whole) => return Ok(whole),
             None if kept > 1 => encoded = narrowed(1),

@@ -29,7 +29,7 @@ pub(crate) fn open(
     {
         return None;
     }
-    let edited = |finding: &&Finding| match finding.kind {
+    let edited = |finding: &Finding| match finding.kind {
         Kind::MissingGuard | Kind::MissingStatement | Kind::Move => {
             let has_it = |it: &&Standing| {
                 finding.component.is_some_and(|id| it.units[0].components.contains(&id))
@@ -41,7 +41,7 @@ pub(crate) fn open(
         Kind::ArraySize | Kind::VariableType => Opening::of_declarations(subject, finding.span),
         _ => Vec::new(),
     };
-    let edited = findings.iter().copied().filter(|it| it.fixed > 0).flat_map(|it| edited(&it));
+    let edited = findings.iter().copied().filter(|it| it.fixed > 0).flat_map(edited);
     let is_run = |it: &&Standing| goals[0].reach().includes(it.units[0]);
     let likely = || standings.iter().filter(is_run);
     let beside = likely().filter(|it| !it.is_diagnosis()).map(|it| Opening::beside(it.units[0]));
@@ -54,7 +54,7 @@ pub(crate) fn open(
         }
     }
     let tests: Vec<&Test> = goals.iter().map(|goal| goal.test).collect();
-    (!openings.is_empty()).then(|| Opened::new(subject, openings, &tests))
+    (!openings.is_empty()).then(|| Opened::new(subject, &openings, &tests))
 }
 
 pub(crate) fn goals(opened: &Opened) -> Vec<Goal<'_>> {

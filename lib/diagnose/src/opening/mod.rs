@@ -22,17 +22,16 @@ pub struct Opening {
 /// A copy of a subject in which some openings have components.
 pub struct Opened {
     pub subject: Subject,
-    pub openings: Vec<Opening>,
-    /// For each opening.
+    /// One for each opening.
     pub units: Vec<Unit>,
 }
 
 impl Opened {
     /// Its tests are `tests`, in their order.
-    pub fn new(subject: &Subject, openings: Vec<Opening>, tests: &[&Test]) -> Opened {
+    pub fn new(subject: &Subject, openings: &[Opening], tests: &[&Test]) -> Opened {
         let tests = tests.iter().copied().cloned().collect();
-        let subject = subject.opened(&spots(subject, &openings), tests);
-        Opened { units: units(&subject.executable, &openings), subject, openings }
+        let subject = subject.opened(&spots(subject, openings), tests);
+        Opened { units: units(&subject.executable, openings), subject }
     }
 }
 
@@ -45,12 +44,6 @@ pub(crate) fn units(executable: &Executable, openings: &[Opening]) -> Vec<Unit> 
         opening: Some(opening.kind),
     };
     openings.iter().zip(&executable.openings).map(unit).collect()
-}
-
-fn bodies(program: &Program) -> impl Iterator<Item = (FunctionId, &Body)> {
-    let all = (0..).map(FunctionId).zip(&program.functions);
-    all.filter(|(_, it)| program.sources.is_user(it.span))
-        .filter_map(|(id, function)| Some((id, function.body.as_ref()?)))
 }
 
 fn is_same(a: Span, b: Span) -> bool {
@@ -88,7 +81,7 @@ fn uses(subject: &Subject, is_use: impl Fn(&Body, &Expr) -> bool) -> Vec<Spot> {
         !subject.is_trusted(span) && around.any(|it| it.span.contains(span))
     };
     let mut found = Vec::new();
-    for (function, body) in bodies(&executable.program) {
+    for (function, body) in executable.program.user_functions() {
         let all = body.block.all_expressions().into_iter();
         let own = all.filter(|expr| is_use(body, expr) && is_blamed(function, expr.span));
         found.extend(own.map(|expr| Spot { function, span: expr.span, kind: SpotKind::Use }));
@@ -108,7 +101,7 @@ fn declaration(subject: &Subject, declarator: Span) -> Vec<Spot> {
         };
         is_same(written.declarator, declarator)
     });
-    for (function, body) in bodies(program) {
+    for (function, body) in program.user_functions() {
         let arrays = body.locals.iter().filter(|it| matches!(it.ty, Type::Array(..)));
         let own = arrays.map(|it| it.written.declarator).filter(|&it| is_same(it, declarator));
         found.extend(own.map(|span| Spot { function, span, kind: SpotKind::Length }));
@@ -117,7 +110,7 @@ fn declaration(subject: &Subject, declarator: Span) -> Vec<Spot> {
 }
 
 fn labels(program: &Program) -> impl Iterator<Item = (FunctionId, Span)> {
-    bodies(program).flat_map(|(function, body)| {
+    program.user_functions().flat_map(|(function, body)| {
         let cases = body.block.all_statements().into_iter().flat_map(|it| match &it.kind {
             StatementKind::Switch { cases, .. } => &cases[..],
             _ => &[],
@@ -145,7 +138,8 @@ impl Opening {
     /// Those of the variables whose declarator or type is at `span`.
     pub fn of_declarations(subject: &Subject, span: Span) -> Vec<Opening> {
         let program = &subject.executable.program;
-        let locals = bodies(program).flat_map(|(_, body)| &body.locals).map(|it| &it.written);
+        let locals =
+            program.user_functions().flat_map(|(_, body)| &body.locals).map(|it| &it.written);
         let all = locals.chain(program.globals.iter().map(|it| &it.written));
         let overlaps = |other: Span| other.contains(span) || span.contains(other);
         all.filter(|it| overlaps(it.declarator) || it.base_type.is_some_and(overlaps))

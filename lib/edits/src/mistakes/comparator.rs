@@ -8,13 +8,13 @@ use super::scene::{all_expressions, is_character, library_call, range};
 use super::{Scene, Sightings};
 use crate::edit::Edit;
 use crate::fragment::{Level, Operator};
-use crate::place::{Place, user_functions};
+use crate::place::Place;
 
 const POINTERS: &str = "a comparator is given pointers to the elements, and this compares those pointers, not the elements";
 
 /// Each comparator, with the type of the elements that it is used on.
 fn comparators(scene: &Scene) -> Vec<(FunctionId, Option<Type>)> {
-    let all = user_functions(scene.program()).flat_map(|(_, body)| all_expressions(&body.block));
+    let all = scene.program().user_functions().flat_map(|(_, body)| all_expressions(&body.block));
     let uses = all.filter_map(|expr| {
         let (array, last) = match library_call(scene.program(), expr)? {
             ("qsort", [array, .., last]) | ("bsearch", [_, array, .., last]) => (array, last),

@@ -8,7 +8,6 @@ use bugassist_ir::roles::direct_callee;
 use bugassist_patterns::lex::{Class, Token, closing, tokens};
 
 use super::scene::all_expressions;
-use crate::place::user_functions;
 
 /// Of a definition or a prototype.
 pub struct Header<'a> {
@@ -74,7 +73,8 @@ pub fn integer_type(tokens: &[Token]) -> Option<Range<usize>> {
 
 /// Each call of `function`: the caller, the call and its arguments.
 pub fn calls_of(program: &Program, function: FunctionId) -> Vec<(FunctionId, &Expr, &[Expr])> {
-    let all = user_functions(program)
+    let all = program
+        .user_functions()
         .flat_map(|(id, body)| all_expressions(&body.block).map(move |it| (id, it)));
     let calls = all.filter_map(|(caller, expr)| match &expr.kind {
         ExprKind::Call { callee, arguments } if direct_callee(callee) == Some(function) => {

@@ -16,7 +16,7 @@ use super::signature::{headers, integer_type};
 use crate::edit::quoted;
 use crate::fragment::Fragment;
 use crate::patch::Replacement;
-use crate::place::{Node, Place, statements, user_functions};
+use crate::place::{Node, Place, statements};
 use crate::propose::formats::Formatted;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -102,7 +102,7 @@ impl<'a> Widening<'a> {
     /// One round over the program. Gives whether a large value has come to a new holder.
     fn spread(&mut self) -> bool {
         let (program, mut flows) = (self.program, Vec::new());
-        for (function, body) in user_functions(program) {
+        for (function, body) in program.user_functions() {
             for statement in statements(&body.block) {
                 let into = match statement.kind {
                     StatementKind::Declare(id, _) if is_narrow(&body.locals[id.0 as usize].ty) => {
@@ -185,7 +185,7 @@ impl<'a> Widening<'a> {
         let globals = (0..).map(GlobalId).zip(&program.globals);
         let mut variables: Vec<_> =
             globals.map(|(id, it)| (&it.written, &it.ty, has(Holder::Global(id)))).collect();
-        for (function, body) in user_functions(program) {
+        for (function, body) in program.user_functions() {
             let locals = (0..).map(LocalId).zip(&body.locals);
             let mut locals =
                 locals.map(|(id, it)| (&it.written, &it.ty, has(Holder::Local(function, id))));

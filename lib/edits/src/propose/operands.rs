@@ -7,7 +7,7 @@ use bugassist_ir::roles::{FunctionRole, direct_callee};
 use super::operators::Written;
 use crate::edit::{Edit, Kind, quoted};
 use crate::fragment::{Fragment, Operator, is_boolean, is_name};
-use crate::place::{Node, Place, Usage, expressions, user_functions};
+use crate::place::{Node, Place, Usage, expressions};
 use crate::scope::{Constant, Scope, constant_value, is_alike};
 
 /// `is_varied` says that no one answer passes all tests, so that a constant may replace a result.
@@ -154,7 +154,7 @@ fn other_functions(place: &Place, node: &Node) -> Vec<Edit> {
     };
     let function = program.function(old);
     let Some(arguments) = call.text.strip_prefix(&function.name) else { return Vec::new() };
-    let others = user_functions(program).map(|(id, _)| id).filter(|&id| {
+    let others = program.user_functions().map(|(id, _)| id).filter(|&id| {
         ![old, place.function, place.executable.entry].contains(&id)
             && place.executable.roles.of(id) == FunctionRole::Ordinary
             && program.function(id).signature == function.signature

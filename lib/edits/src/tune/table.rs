@@ -12,7 +12,6 @@ use crate::change::Change;
 use crate::edit::{Edit, Kind, Part, replacing};
 use crate::fragment::is_name;
 use crate::patch::Replacement;
-use crate::place::user_functions;
 use crate::stock::Stock;
 use crate::trials::Trials;
 
@@ -113,7 +112,7 @@ impl<'a> Cell<'a> {
         match own.value {
             Constant::Function(old) if is_name(self.text()) => {
                 let signature = &program.function(old).signature;
-                let functions = user_functions(program).map(|(id, _)| (id, program.function(id)));
+                let functions = program.user_functions().map(|(id, _)| (id, program.function(id)));
                 let alike = functions.filter(|(_, function)| function.signature == *signature);
                 offered.extend(alike.map(|(id, it)| (it.name.clone(), pointer::to_function(id))));
             }
