@@ -4,16 +4,6 @@ use serde_json::{Value, json};
 
 use crate::support::{Scratch, diagnosed_lines};
 
-fn with_program(source: &str, tests: &[(&str, &str)]) -> Scratch {
-    let scratch = Scratch::new();
-    let test =
-        |(stdin, stdout): &(&str, &str)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout}));
-    scratch
-        .write("prog.c", source)
-        .write("tests.jsonl", tests.iter().map(test).collect::<String>());
-    scratch
-}
-
 fn has_opening(report: &Value, kind: &str, line: u64) -> bool {
     let mut all = report["diagnoses"].as_array().unwrap().iter();
     all.any(|it| it["opening"] == kind && it["locations"][0]["line"] == line)
@@ -21,7 +11,7 @@ fn has_opening(report: &Value, kind: &str, line: u64) -> bool {
 
 /// Both routes have this diagnosis, and lose it without openings. Gives what the pipeline says of the line.
 fn diagnosed(source: &str, tests: &[(&str, &str)], kind: &str, line: u64) -> String {
-    let scratch = with_program(source, tests);
+    let scratch = Scratch::with_program(source, tests);
     let reports = |flags: &str| {
         let given = format!("prog.c --tests tests.jsonl {flags}");
         [format!("ba-pipe {given}"), format!("ba-encode {given} --narrow | ba-solve | ba-map")]
@@ -110,7 +100,7 @@ int main(void)
 }
 "#;
     let tests = [("5", "sold\n0\n"), ("60", "-7\n"), ("-1", "-7\n"), ("-9", "-7\n")];
-    let scratch = with_program(source, &tests);
+    let scratch = Scratch::with_program(source, &tests);
     let command = "ba-encode prog.c --tests tests.jsonl --narrow | ba-solve | ba-map --format json";
     let report = scratch.shell(command).json();
     assert!(has_opening(&report, "missing-code", 7), "{report}");
@@ -219,9 +209,19 @@ int main(void)
 }
 
 #[test]
+fn openings_are_marked_and_follow_the_diagnoses_of_statements() {
+    let report = Scratch::with_examples().shell("ba-pipe strncat.c --format json").json();
+    let entry = |it: &Value| json!([it["locations"][0]["line"], it["opening"]]);
+    let all: Vec<Value> = report["diagnoses"].as_array().unwrap().iter().map(entry).collect();
+    assert_eq!(all[..2], [json!([14, null]), json!([20, null])]);
+    assert_eq!(all.len(), 4, "{all:?}");
+    assert!(has_opening(&report, "macro-value", 8) && has_opening(&report, "missing-code", 13));
+}
+
+#[test]
 fn a_map_whose_opening_is_damaged_is_refused() {
     let source = "#include <stdio.h>\n#define N 3\nint main(void)\n{\n    printf(\"%d\", N);\n}\n";
-    let scratch = with_program(source, &[("", "4")]);
+    let scratch = Scratch::with_program(source, &[("", "4")]);
     scratch.shell("ba-encode prog.c --tests tests.jsonl --narrow -o f.wcnf").success();
     let mut map: Value = serde_json::from_str(&scratch.read("f.map.json")).unwrap();
     map["openings"][0]["range"] = json!([5, 9000]);
@@ -262,7 +262,8 @@ int main(void)
     return 0;
 }
 "#;
-    let scratch = with_program(source, &[("1 3", "3 1 "), ("2 4", "4 2 "), ("5 6 7", "7 5 6 ")]);
+    let scratch =
+        Scratch::with_program(source, &[("1 3", "3 1 "), ("2 4", "4 2 "), ("5 6 7", "7 5 6 ")]);
     let command =
         "ba-pipe prog.c --tests tests.jsonl --without edits --max-clauses 3000 --format json";
     let report = scratch.shell(command).json();

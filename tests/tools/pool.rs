@@ -1,6 +1,6 @@
 //! Patches that all pass, told apart on inputs that the tools make.
 
-use serde_json::{Value, json};
+use serde_json::Value;
 
 use crate::support::{Scratch, checkout};
 
@@ -9,12 +9,8 @@ const LIMIT: &str = "#include <stdio.h>\nint main(void)\n{\n    int weight, limi
 
 /// `>=` passes these, and so does `==`.
 fn with_loose_tests() -> Scratch {
-    let scratch = Scratch::new();
     let tests = [("5 5", "stop\n"), ("2 9", "go\n"), ("7 7", "stop\n"), ("6 8", "go\n")];
-    let tests =
-        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
-    scratch.write("prog.c", LIMIT).write("tests.jsonl", tests.concat());
-    scratch
+    Scratch::with_program(LIMIT, &tests)
 }
 
 fn repairs(scratch: &Scratch, arguments: &str) -> Vec<Value> {
@@ -39,14 +35,11 @@ fn a_reference_decides_between_patches_that_all_pass() {
 #[test]
 fn the_input_that_tells_two_patches_apart_is_a_test_that_settles_it() {
     // No test tells `weight` from `limit` in what is printed.
-    let scratch = Scratch::new();
     let tests = [("5 5", "stop 5\n"), ("2 9", "go\n"), ("7 7", "stop 7\n"), ("6 8", "go\n")];
-    let tests =
-        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
     let source = LIMIT
         .replace("weight >", "weight >=")
         .replace("puts(\"stop\")", "printf(\"stop %d\\n\", 0)");
-    scratch.write("prog.c", source).write("tests.jsonl", tests.concat());
+    let scratch = Scratch::with_program(&source, &tests);
     let outcome = scratch.shell("ba-repair prog.c --tests tests.jsonl");
     let test = |label: &str| {
         let line = outcome.stderr.lines().find_map(|line| line.split_once(label));
@@ -64,19 +57,10 @@ fn the_input_that_tells_two_patches_apart_is_a_test_that_settles_it() {
 
 #[test]
 fn a_patch_that_leaves_an_array_on_a_new_input_is_not_offered() {
-    let scratch = Scratch::new();
-    scratch.write(
-        "prog.c",
-        "#include <stdio.h>\nint fees[4] = {5, 7, 7, 9};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
-         printf(\"%d\\n\", zone < 4 ? fees[zone] : 0);\n    return 0;\n}\n",
-    );
+    let source = "#include <stdio.h>\nint fees[4] = {5, 7, 7, 9};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
+         printf(\"%d\\n\", zone < 4 ? fees[zone] : 0);\n    return 0;\n}\n";
     let tests = [("0 3", "7\n"), ("1 2", "7\n"), ("2 1", "9\n"), ("4 1", "0\n")];
-    scratch.write(
-        "tests.jsonl",
-        tests
-            .map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})))
-            .concat(),
-    );
+    let scratch = Scratch::with_program(source, &tests);
     let patched = scratch.shell("sed 's/fees\\[zone\\]/fees[zone + 1]/' prog.c > shifted.c; ba-pipe shifted.c --tests tests.jsonl --run-only");
     assert!(patched.success().contains("all 4 tests pass"));
     let offered = scratch.shell("ba-repair prog.c --tests tests.jsonl --all").stdout;
@@ -85,17 +69,11 @@ fn a_patch_that_leaves_an_array_on_a_new_input_is_not_offered() {
 
 #[test]
 fn the_place_of_a_patch_that_is_withheld_still_comes_first() {
-    let scratch = Scratch::new();
-    scratch.write(
-        "prog.c",
-        "#include <stdio.h>\nint fees[4] = {53, 71, 29, 97};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
-         int fee = fees[0];\n    printf(\"%d\\n\", adults + fee);\n    return 0;\n}\n",
-    );
+    let source = "#include <stdio.h>\nint fees[4] = {53, 71, 29, 97};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\
+         int fee = fees[0];\n    printf(\"%d\\n\", adults + fee);\n    return 0;\n}\n";
     let tests =
         [("0 3", "56\n"), ("1 2", "73\n"), ("2 1", "30\n"), ("3 1", "98\n"), ("1 9", "80\n")];
-    let tests =
-        tests.map(|(stdin, stdout)| format!("{}\n", json!({"stdin": stdin, "stdout": stdout})));
-    scratch.write("tests.jsonl", tests.concat());
+    let scratch = Scratch::with_program(source, &tests);
     scratch
         .shell("ba-repair prog.c --tests tests.jsonl")
         .failure(1, "passes every test, but is not offered");

@@ -73,6 +73,18 @@ impl Scratch {
         scratch
     }
 
+    /// With `prog.c`, and `tests.jsonl` of these inputs and outputs.
+    pub fn with_program(source: &str, tests: &[(&str, &str)]) -> Scratch {
+        let scratch = Scratch::new();
+        let test = |(stdin, stdout): &(&str, &str)| {
+            format!("{}\n", serde_json::json!({"stdin": stdin, "stdout": stdout}))
+        };
+        scratch
+            .write("prog.c", source)
+            .write("tests.jsonl", tests.iter().map(test).collect::<String>());
+        scratch
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
