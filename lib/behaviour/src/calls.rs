@@ -105,7 +105,7 @@ pub fn tweaks(subject: &Subject, count: usize, random: &mut Rng) -> Vec<(Tweak, 
             && (2..200).contains(&text.len())
             && !text.contains(&b'%')
             && is_in(&callers, span);
-        for _ in 0..if is_passed { 6 } else { 0 } {
+        for _ in 0..if is_passed { (count / 32).max(6) } else { 0 } {
             // The terminator is among the letters, and cuts the string short.
             let (offset, letter) =
                 (random.usize(..text.len() - 1), text[random.usize(..text.len())]);
@@ -127,6 +127,8 @@ pub fn tweaks(subject: &Subject, count: usize, random: &mut Rng) -> Vec<(Tweak, 
             found.push((Tweak::Add { argument, step }, description, is_in(&failing, site.span)));
         }
     }
+    let mut known = FxHashSet::default();
+    found.retain(|(tweak, ..)| known.insert(tweak.clone()));
     random.shuffle(&mut found);
     let (mut near, far): (Vec<_>, Vec<_>) =
         found.into_iter().partition(|(.., is_failing)| *is_failing);

@@ -9,7 +9,6 @@ use rustc_hash::FxHashSet;
 use crate::calls::{self, Tweak};
 use crate::text::Family;
 
-const MAX_INPUTS: usize = 160;
 /// Only so many tests of each outcome are changed, the shortest first.
 const MAX_PARENTS: usize = 40;
 const MAX_BYTES: usize = 20_000;
@@ -67,13 +66,13 @@ impl Input {
     }
 }
 
-/// As many as one version runs in about `work` steps.
-pub fn inputs(subject: &Subject, work: u64) -> Vec<Input> {
+/// Up to `most`, and as many as one version runs in about `work` steps.
+pub fn inputs(subject: &Subject, most: usize, work: u64) -> Vec<Input> {
     let mut random = Rng::with_seed(0);
     let Some(whole) = subject.whole_runs().first() else {
-        return of_tests(subject, work, &mut random);
+        return of_tests(subject, most, work, &mut random);
     };
-    let count = (work / (whole.steps + RUN)).min(MAX_INPUTS as u64) as usize;
+    let count = (work / (whole.steps + RUN)).min(most as u64) as usize;
     let input = |(tweak, description, is_like_failing)| Input {
         case: whole.case.clone(),
         tweak: Some((tweak, description)),
@@ -83,7 +82,7 @@ pub fn inputs(subject: &Subject, work: u64) -> Vec<Input> {
     calls::tweaks(subject, count, &mut random).into_iter().map(input).collect()
 }
 
-fn of_tests(subject: &Subject, mut work: u64, random: &mut Rng) -> Vec<Input> {
+fn of_tests(subject: &Subject, most: usize, mut work: u64, random: &mut Rng) -> Vec<Input> {
     let [failing, passing] = [false, true].map(|passes| {
         let mut tests: Vec<&Test> =
             subject.tests.iter().filter(|it| it.outcome.passed() == passes).collect();
@@ -101,9 +100,9 @@ fn of_tests(subject: &Subject, mut work: u64, random: &mut Rng) -> Vec<Input> {
         (case.args.clone(), case.stdin.clone(), case.files.clone(), case.inputs.clone())
     };
     let (mut seen, mut found) = (cases().map(key).collect::<FxHashSet<_>>(), Vec::new());
-    for round in 0..4 * MAX_INPUTS {
+    for round in 0..4 * most {
         let parents = if passing.is_empty() || round % 3 == 0 { &failing } else { &passing };
-        let Some(&parent) = random.choice(parents).filter(|_| found.len() < MAX_INPUTS) else {
+        let Some(&parent) = random.choice(parents).filter(|_| found.len() < most) else {
             continue;
         };
         let own = &parent.case;

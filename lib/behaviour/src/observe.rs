@@ -10,6 +10,7 @@ use bugassist_project::Subject;
 use bugassist_vm::outcome::Outcome;
 use bugassist_vm::part::{Decision, Verdict};
 use bugassist_vm::{Machine, Mode, Run, Watch};
+use rayon::prelude::*;
 use rustc_hash::{FxBuildHasher, FxHasher};
 
 use crate::Input;
@@ -157,7 +158,7 @@ fn ending(version: &Executable, outcome: &Outcome, output: &[u8], has_crashed: b
 
 pub fn observe(subject: &Subject, version: &Executable, inputs: &[Input]) -> Vec<Observation> {
     let calls = Calls::of(subject, version);
-    inputs.iter().map(|input| run(version, &calls, input, false).0).collect()
+    inputs.par_iter().map(|input| run(version, &calls, input, false).0).collect()
 }
 
 /// What each of two versions does where they first differ on `input`.

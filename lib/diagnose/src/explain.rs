@@ -9,9 +9,11 @@ use bugassist_ir::shape::{self, Shape, UNSET};
 use bugassist_project::{Subject, Test};
 use bugassist_vm::witness::{Replay, Witness};
 use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
+use rustc_hash::FxHashMap;
 
 use crate::counted;
 use crate::minimise::minimise;
+use crate::resume::Start;
 use crate::units::Unit;
 
 /// One execution that a witness changes.
@@ -39,9 +41,10 @@ pub struct Explanation {
 struct Narrator<'a> {
     subject: &'a Subject,
     replay: Replay<'a>,
+    /// Those that are relaxed and, if one of them prints, all that do.
+    heard: &'a [ComponentId],
     changes: Vec<Difference>,
-    /// By component.
-    visits: Vec<u32>,
+    visits: FxHashMap<ComponentId, u32>,
     /// Off, relaxed output calls print as written.
     leaves_gaps: bool,
     /// For each changed output call, where in the output it starts and, once known, ends.
@@ -50,7 +53,7 @@ struct Narrator<'a> {
 
 impl Narrator<'_> {
     fn visit(&self, site: SiteId) -> u32 {
-        self.visits[self.subject.executable.site(site).component.0 as usize].max(1)
+        self.visits[&self.subject.executable.site(site).component].max(1)
     }
 
     fn end_print(&mut self, run: &Run) {
@@ -61,12 +64,21 @@ impl Narrator<'_> {
 }
 
 impl Watch for Narrator<'_> {
+    fn is_done(&self) -> bool {
+        self.replay.is_over() && self.prints.is_empty()
+    }
+
+    fn components(&self) -> Option<&[ComponentId]> {
+        let is_printing = matches!(self.prints.last(), Some((_, None)));
+        Some(if self.replay.is_over() && !is_printing { &[] } else { self.heard })
+    }
+
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.replay.is_relaxed(component)
     }
 
     fn enter(&mut self, component: ComponentId, run: &Run) {
-        self.visits[component.0 as usize] += 1;
+        *self.visits.entry(component).or_default() += 1;
         self.end_print(run);
     }
 
@@ -128,23 +140,25 @@ pub(crate) fn quoted(bytes: &[u8]) -> String {
 impl Explanation {
     pub fn of(subject: &Subject, test: &Test, witness: &Witness) -> Explanation {
         let (executable, witness) = (&subject.executable, minimise(subject, test, witness));
+        let is_output = |site: &&Site| site.role == Role::Output;
+        let mut heard = Vec::from_iter(witness.relaxed.iter().copied());
+        if witness.choices.keys().any(|&(site, _)| is_output(&executable.site(site))) {
+            heard.extend(executable.sites.iter().filter(is_output).map(|site| site.component));
+        }
+        let start = Start::of(executable, test, &witness);
         let narrate = |leaves_gaps| {
             let mut narrator = Narrator {
                 subject,
-                replay: Replay::new(executable, &witness),
+                replay: start.replay(&witness),
+                heard: &heard,
                 changes: Vec::new(),
-                visits: vec![0; executable.components.len()],
+                visits: heard.iter().map(|&id| (id, start.visits(id))).collect(),
                 leaves_gaps,
                 prints: Vec::new(),
             };
             let output = Machine::borrow(|machine| {
-                machine.run(
-                    executable,
-                    &executable.watched,
-                    &test.case,
-                    Mode { max_steps: 16 * test.step_limit, is_trial: false },
-                    &mut narrator,
-                );
+                let mode = Mode { max_steps: 16 * test.step_limit, is_trial: false };
+                start.run(machine, &executable.watched, mode, &mut narrator);
                 machine.output().to_vec()
             });
             (narrator.changes, narrator.prints, output)

@@ -87,7 +87,8 @@ impl Watch for Stepper<'_> {
             Role::Value | Role::Outcome | Role::Result => executable
                 .program
                 .sources
-                .text(site.span)
+                // A piece of a macro's body has the span of the whole use, whose value it is not.
+                .text(site.span.in_any_body().unwrap_or(site.span))
                 .split_whitespace()
                 .collect::<Vec<_>>()
                 .join(" "),

@@ -16,6 +16,7 @@ mod probe;
 pub mod query;
 pub mod reach;
 pub mod report;
+mod resume;
 pub mod scope;
 pub mod slice;
 pub mod spectrum;

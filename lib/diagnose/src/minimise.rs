@@ -7,6 +7,8 @@ use bugassist_project::{Subject, Test};
 use bugassist_vm::witness::{Replay, Witness};
 use bugassist_vm::{Machine, Mode, Printing, Run, Watch};
 
+use crate::resume::Start;
+
 /// Steps for all replays together: for dropping changes, and then as many for polishing the values.
 const WORK: u64 = 4_000_000;
 /// With more changes than this, nobody reads the values.
@@ -45,6 +47,7 @@ impl Watch for Differences<'_> {
 struct Minimiser<'a> {
     executable: &'a Executable,
     test: &'a Test,
+    start: Start<'a>,
     image: Image,
     work: u64,
     best: Witness,
@@ -58,18 +61,13 @@ impl Minimiser<'_> {
         if self.work > WORK {
             return false;
         }
-        let mut watch =
-            Differences { replay: Replay::new(self.executable, &witness), originals: Vec::new() };
+        let mut watch = Differences { replay: self.start.replay(&witness), originals: Vec::new() };
         let outcome = Machine::borrow(|machine| {
-            machine.run(
-                self.executable,
-                &self.image,
-                &self.test.case,
-                Mode::trial(self.test.step_limit),
-                &mut watch,
-            )
+            self.start.run(machine, &self.image, Mode::trial(self.test.step_limit), &mut watch)
         });
-        self.work += outcome.steps + 8 * witness.choices.len() as u64 + 300;
+        self.work += outcome.steps.saturating_sub(self.start.steps())
+            + 8 * witness.choices.len() as u64
+            + 300;
         if outcome.passed() {
             self.originals = watch.originals;
             witness.choices =
@@ -206,11 +204,18 @@ pub(crate) fn minimise(subject: &Subject, test: &Test, witness: &Witness) -> Wit
     let mut minimiser = Minimiser {
         executable,
         test,
+        start: Start::of(executable, test, witness),
         image,
         work: 0,
         best: witness.clone(),
         originals: Vec::new(),
     };
+    // One run would use up the allowance, and with a single choice there is nothing to drop.
+    if witness.choices.len() == 1
+        && test.outcome.steps.saturating_sub(minimiser.start.steps()) > 4 * WORK
+    {
+        return minimiser.best;
+    }
     // A formula skips calls that have no effects, which tells the reader nothing.
     let mut with_calls = witness.clone();
     with_calls.choices.retain(|&(site, _), _| executable.site(site).freedom != Freedom::Skipped);

@@ -4,42 +4,48 @@ use bugassist_ir::StaticCell;
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::{Executable, pointer};
 use bugassist_project::{Subject, Test};
-use bugassist_vm::{Machine, Mode, Run, Watch};
+use bugassist_vm::{Machine, Mode, Run, Visits, Watch};
 
 use crate::units::{Unit, When};
 
+/// In a longer run it costs too much to find out which static values are read.
+const MAX_TRACED_STEPS: u64 = 8_000_000;
+
 #[derive(Clone, Copy, Default)]
-struct Visits {
-    count: u32,
+struct Rounds {
     last_iteration: u32,
     is_outside_loops: bool,
-    /// The step of the last.
-    last: u64,
-    /// The calls that were open then.
-    depth: u32,
 }
 
 pub struct Reach {
     /// By component. A static value counts as visited when it is read.
     visits: Vec<Visits>,
+    /// Likewise. Empty unless iterations are told apart.
+    rounds: Vec<Rounds>,
 }
 
 struct Recorder<'a> {
     executable: &'a Executable,
-    visits: Vec<Visits>,
-    /// By address, with whether the initial value is still there.
+    rounds: Vec<Rounds>,
+    /// By address, with whether the initial value is still there and has not been read.
     cells: Vec<(StaticCell, bool)>,
-    counts_iterations: bool,
+    read: Vec<ComponentId>,
 }
 
 impl Watch for Recorder<'_> {
+    fn components(&self) -> Option<&[ComponentId]> {
+        self.rounds.is_empty().then_some(&[])
+    }
+
+    fn wants_tally(&self) -> bool {
+        true
+    }
+
     fn enter(&mut self, component: ComponentId, run: &Run) {
-        let visits = &mut self.visits[component.0 as usize];
-        (visits.count, visits.last) = (visits.count.saturating_add(1), run.steps());
-        visits.depth = run.depth() as u32;
-        match self.counts_iterations.then(|| run.iteration()).flatten() {
-            Some(iteration) => visits.last_iteration = visits.last_iteration.max(iteration),
-            None => visits.is_outside_loops = true,
+        let Some(rounds) = self.rounds.get_mut(component.0 as usize) else { return };
+        match run.iteration() {
+            Some(iteration) => rounds.last_iteration = rounds.last_iteration.max(iteration),
+            None => rounds.is_outside_loops = true,
         }
     }
 
@@ -55,9 +61,8 @@ impl Watch for Recorder<'_> {
         {
             if is_write {
                 *is_initial &= cell.address() < address || address + size < end_of(cell);
-            } else if *is_initial {
-                let visits = &mut self.visits[self.executable.site(cell.site).component.0 as usize];
-                *visits = Visits { count: 1, is_outside_loops: true, ..Visits::default() };
+            } else if std::mem::take(is_initial) {
+                self.read.push(self.executable.site(cell.site).component);
             }
         }
     }
@@ -66,26 +71,35 @@ impl Watch for Recorder<'_> {
 impl Reach {
     pub fn of(subject: &Subject, test: &Test) -> Reach {
         let executable = &subject.executable;
-        let mut cells: Vec<_> = executable.static_cells.iter().map(|&cell| (cell, true)).collect();
-        cells.sort_by_key(|(cell, _)| cell.address());
-        let visits = vec![Visits::default(); executable.components.len()];
-        let mut recorder =
-            Recorder { executable, visits, cells, counts_iterations: subject.config.per_iteration };
+        let is_long = test.outcome.steps.min(test.step_limit) > MAX_TRACED_STEPS;
         // `printf` reads text without telling.
-        for cell in executable.static_cells.iter().filter(|cell| cell.shape.bytes() == 1) {
-            recorder.visits[executable.site(cell.site).component.0 as usize] =
-                Visits { count: 1, is_outside_loops: true, ..Visits::default() };
-        }
-        Machine::borrow(|machine| {
-            machine.run(
-                executable,
-                &executable.watched,
-                &test.case,
-                Mode::trial(test.step_limit),
-                &mut recorder,
-            )
+        let (untraced, traced): (Vec<&StaticCell>, Vec<_>) =
+            executable.static_cells.iter().partition(|cell| is_long || cell.shape.bytes() == 1);
+        let mut cells: Vec<_> = traced.into_iter().map(|&cell| (cell, true)).collect();
+        cells.sort_by_key(|(cell, _)| cell.address());
+        let count = executable.components.len();
+        let mut recorder = Recorder {
+            executable,
+            rounds: vec![Rounds::default(); if subject.config.per_iteration { count } else { 0 }],
+            cells,
+            read: untraced.iter().map(|cell| executable.site(cell.site).component).collect(),
+        };
+        let mut visits = Machine::borrow(|machine| {
+            let mode = Mode::trial(test.step_limit);
+            machine.run(executable, &executable.watched, &test.case, mode, &mut recorder);
+            machine.tally().components.clone()
         });
-        Reach { visits: recorder.visits }
+        visits.resize(count, Visits::default());
+        let Recorder { mut rounds, read, .. } = recorder;
+        for at in read.into_iter().map(|id| id.0 as usize) {
+            visits[at] = Visits { count: 1, ..Visits::default() };
+            rounds.get_mut(at).into_iter().for_each(|it| it.is_outside_loops = true);
+        }
+        Reach { visits, rounds }
+    }
+
+    fn rounds(&self, component: ComponentId) -> Rounds {
+        self.rounds.get(component.0 as usize).copied().unwrap_or_default()
     }
 
     fn of_unit<'a>(&'a self, unit: &'a Unit) -> impl Iterator<Item = &'a Visits> {
@@ -93,10 +107,10 @@ impl Reach {
     }
 
     pub fn includes(&self, unit: &Unit) -> bool {
-        self.of_unit(unit).any(|visits| match unit.when {
-            When::Always => visits.count > 0,
-            When::OutsideLoops => visits.is_outside_loops,
-            When::Iteration(iteration) => iteration <= visits.last_iteration,
+        unit.components.iter().any(|&id| match unit.when {
+            When::Always => self.visits[id.0 as usize].count > 0,
+            When::OutsideLoops => self.rounds(id).is_outside_loops,
+            When::Iteration(iteration) => iteration <= self.rounds(id).last_iteration,
         })
     }
 
@@ -116,11 +130,11 @@ impl Reach {
     }
 
     pub(crate) fn last_iteration(&self, component: ComponentId) -> u32 {
-        self.visits[component.0 as usize].last_iteration
+        self.rounds(component).last_iteration
     }
 
     pub(crate) fn longest_loop(&self) -> u32 {
-        self.visits.iter().map(|visits| visits.last_iteration).max().unwrap_or(0)
+        self.rounds.iter().map(|rounds| rounds.last_iteration).max().unwrap_or(0)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What an edit costs: how seldom real fixes have done the like.
 
-use bugassist_c::source::{Sources, Span};
+use bugassist_c::source::{FileKind, Sources, Span};
 use bugassist_patterns::prior;
 
 use crate::edit::Edit;
@@ -52,5 +52,37 @@ impl Edit {
             cost: prior::cost(changes.iter().map(|(old, new)| (*old, new.as_str()))).min(most),
             ..self
         }
+    }
+}
+
+/// A line without its spaces and numbers.
+fn form(line: &str) -> impl Iterator<Item = u8> {
+    line.bytes().filter(|byte| !byte.is_ascii_whitespace() && !byte.is_ascii_digit())
+}
+
+impl Edit {
+    /// Cheaper, if it turns a line that has no like into one that the program has many times over.
+    /// That takes a look at every line, so it is for the few edits that pass.
+    pub fn discounted(self, sources: &Sources) -> Edit {
+        /// A shorter form, such as `return;`, is common anywhere.
+        const LEAST_BYTES: usize = 10;
+        /// So many like lines double the odds.
+        const MANY: f64 = 16.0;
+        const MAX_NATS: f64 = 3.0;
+        let [change] = &self.replacements[..] else { return self };
+        let span = surroundings(sources, change.span);
+        let (old, new) = (sources.text(span), applied_within(sources, span, &self.replacements));
+        let count = |text: &str| {
+            let files = sources.files.iter().filter(|file| file.kind == FileKind::User);
+            files
+                .flat_map(|file| file.text.lines())
+                .filter(|line| form(line).eq(form(text)))
+                .count()
+        };
+        if form(&new).count() < LEAST_BYTES || count(old) != 1 || form(old).eq(form(&new)) {
+            return self;
+        }
+        let nats = (count(&new) as f64 / MANY).ln_1p().min(MAX_NATS);
+        Edit { cost: self.cost.saturating_sub((nats * prior::COST_PER_NAT) as u32), ..self }
     }
 }

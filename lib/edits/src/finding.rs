@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use bugassist_c::source::Span;
 use bugassist_formats::report;
+use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
 use bugassist_project::{Subject, Undoing};
 
@@ -11,7 +12,7 @@ use crate::change::Change;
 use crate::edit::{Origin, Part};
 use crate::{Kind, Patch, Replacement};
 
-#[derive(Clone, Debug, Default)]
+#[derive(Default)]
 pub struct Findings {
     /// The best edit at each place that has no repair, the best first.
     pub partial: Vec<Finding>,
@@ -49,13 +50,14 @@ pub struct Finding {
 }
 
 /// A patch that passes every test.
-#[derive(Clone, Debug)]
 pub struct Repaired {
     pub patch: Patch,
     pub cost: u32,
     /// With no tests given, how far model checking found no failing input.
     pub bound: Option<String>,
     pub origin: Origin,
+    /// The program that was verified, until someone takes it.
+    pub built: Option<Box<Executable>>,
     pub(crate) parts: Vec<Part>,
     pub(crate) changes: Vec<Change>,
 }
@@ -117,6 +119,7 @@ impl Repaired {
             cost: 0,
             bound: None,
             origin: Origin::default(),
+            built: None,
             parts,
             changes: Vec::new(),
         })

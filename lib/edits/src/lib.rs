@@ -18,6 +18,7 @@ mod patch;
 mod place;
 mod precedents;
 mod propose;
+mod round;
 mod schema;
 mod scope;
 mod score;

@@ -6,6 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 
+use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
 use bugassist_patterns::History;
 use bugassist_project::{Subject, Verdict};
@@ -15,10 +16,11 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::edit::{Edit, Kind, Origin};
+use crate::round::Round;
 use crate::stage::{self, Stage};
 use crate::stock::Stock;
 use crate::trials::{Results, Rules, Trials, Tried};
-use crate::version::{Step, Version};
+use crate::version::Version;
 use crate::{Finding, Findings, Patch, Repaired};
 
 /// The most edits, of one place or of several, that a repair is put together from.
@@ -38,7 +40,7 @@ const MAX_RECOUNTS: usize = 600;
 pub struct Plan {
     /// In steps of the machine.
     pub work: u64,
-    /// How many of the most suspicious places are edited.
+    /// How many of the most suspicious places get every kind of edit. All may get other operators.
     pub places: usize,
     /// How many edited versions are searched.
     pub versions: usize,
@@ -50,6 +52,10 @@ pub struct Plan {
     pub slack: u32,
     /// The work that is left for others, once one is found.
     pub afterwards: u64,
+    /// The order of the places says little, so all get other operators, even once one of those has passed.
+    pub sweeps: bool,
+    /// No stage after that of the operators.
+    pub only_operators: bool,
     pub only_off_by_one: bool,
 }
 
@@ -64,7 +70,6 @@ pub fn try_edits(
     further_tests: &[Case],
 ) -> Findings {
     let stock = Stock::new(&subject.executable);
-    let places = &places[..places.len().min(plan.places)];
     let mut search = Search {
         subject,
         plan,
@@ -74,6 +79,7 @@ pub fn try_edits(
         settled: FxHashSet::default(),
         counterexamples: further_tests.to_vec(),
         partial: Vec::new(),
+        outrun: Vec::new(),
         found: Findings::default(),
         meter: Meter::new(&subject.budget, plan.work),
         stock: &stock,
@@ -89,7 +95,7 @@ pub fn try_edits(
         });
         search.enqueue(0, Stage::Evident);
         search.run();
-        search.retry_with_patience(places);
+        search.retry_with_patience();
     }
     search.conclude()
 }
@@ -120,6 +126,8 @@ struct Search<'s> {
     counterexamples: Vec<Case>,
     /// Of the user's own program.
     partial: Vec<Tried>,
+    /// Its places where another operator has made a failing test reach the step limit.
+    outrun: Vec<ComponentId>,
     found: Findings,
     meter: Meter<'s>,
     stock: &'s Stock<'s>,
@@ -206,19 +214,21 @@ impl<'s> Search<'s> {
                 }
                 self.queue.clear();
             }
-            let last = if self.plan.only_off_by_one { Stage::Operators } else { Stage::LargerCode };
-            stage
-                .next()
-                .into_iter()
-                .filter(|&next| next <= last)
-                .for_each(|next| self.enqueue(index, next));
+            self.after(stage).into_iter().for_each(|next| self.enqueue(index, next));
         }
     }
 
+    fn after(&self, stage: Stage) -> Option<Stage> {
+        let is_limited = self.plan.only_off_by_one || self.plan.only_operators;
+        stage.next().filter(|&next| !is_limited || next <= Stage::Operators)
+    }
+
     /// A fault can make every run short, and then the repaired program looks like an endless one.
-    fn retry_with_patience(&mut self, places: &[ComponentId]) {
+    fn retry_with_patience(&mut self) {
         if self.found.repairs.is_empty()
-            && let Some(mut version) = Version::patient(self.subject, places)
+            && !self.outrun.is_empty()
+            && !self.plan.only_operators
+            && let Some(mut version) = Version::patient(self.subject, &self.outrun)
         {
             self.meter.allow(self.plan.work / 5);
             self.explore(&mut version, Stage::Operators);
@@ -275,6 +285,9 @@ impl<'s> Search<'s> {
             let mut passing = Vec::new();
             partial.clear();
             for results in self.run_jobs(version, stage) {
+                if version.is_original() && stage == Stage::Operators {
+                    self.outrun.extend(results.outrun.filter(|it| !self.outrun.contains(it)));
+                }
                 passing.extend(results.passing);
                 partial.extend(results.partial);
                 for (kind, count) in results.tried {
@@ -292,87 +305,91 @@ impl<'s> Search<'s> {
 
     fn run_jobs(&mut self, version: &Version, stage: Stage) -> Vec<Results> {
         let own = (!version.is_original()).then(|| Stock::new(version.executable()));
-        let jobs = stage::jobs(stage, version, own.as_ref().unwrap_or(self.stock), self.history);
+        let stock = own.as_ref().unwrap_or(self.stock);
+        let jobs = stage::jobs(stage, (version, self.plan.places), stock, self.history);
         // No stage may use up what the later ones need, and no job what the others do.
-        let later = std::iter::successors(stage.next(), |stage| stage.next()).count() as u64;
-        let share = self.meter.left() / (later.clamp(2, 3) + u64::from(!version.is_original()));
+        let later = std::iter::successors(self.after(stage), |&it| self.after(it)).count() as u64;
+        let sweeps = self.plan.sweeps && stage == Stage::Operators && version.is_original();
+        let plan = Plan {
+            afterwards: if sweeps { self.plan.work } else { self.plan.afterwards },
+            ..self.plan
+        };
+        let parts = if plan.only_operators || sweeps { 1 } else { later.clamp(2, 3) };
+        let share = self.meter.left() / (parts + u64::from(!version.is_original()));
         let mut rules = Rules::new(version, &self.settled);
-        (rules.wanted, rules.max_cost) = (PER_PLACE, self.max_cost);
+        rules.wanted = PER_PLACE;
         (rules.only_off_by_one, rules.allowance) = (self.plan.only_off_by_one, share / 8);
-        let (mut all, mut meter) = (Vec::new(), Meter::new(&self.subject.budget, share));
-        for batch in jobs.chunks(Meter::BATCH) {
-            let results = meter.map(batch, |job| {
-                let mut trials = Trials::new(&rules, &job.components);
-                if trials.wants(0) {
-                    (job.run)(&mut trials);
-                }
-                trials.finish()
-            });
-            if let Some(least) =
-                results.iter().flat_map(|results| &results.passing).map(|edit| edit.cost).min()
-            {
-                if rules.max_cost == u32::MAX {
-                    meter.allow(self.plan.afterwards.min(meter.left()));
-                }
-                rules.max_cost = rules.max_cost.min(least + self.plan.slack);
-            }
-            all.extend(results);
-        }
-        self.meter.spend(meter.spent());
-        all
+        let round = Round::run(&jobs, &rules, plan, share, self.max_cost);
+        self.meter.spend(round.meter.spent() / if sweeps { 3 } else { 1 });
+        round.results
     }
 
     /// Gives false if the stage must run again, because a patch that failed may have hidden a better one.
     fn verify(&mut self, version: &Version, passing: Vec<Edit>) -> bool {
-        let original = &self.subject.executable.program.sources;
-        let (known, mut is_settled) = (self.found.repairs.len(), true);
+        let (known, examples) = (self.found.repairs.len(), self.counterexamples.len());
         // The later stages get a part of the pool, and verifying gets no more work than they do.
         let room = (self.plan.repairs - known).min(self.plan.repairs.div_ceil(3));
-        let affordable = self.plan.afterwards / price::compiling(&self.subject.executable);
-        for edit in passing {
-            if self.found.repairs.len() - known >= room.min(affordable.max(2) as usize) {
+        let runs: u64 = self.subject.failing().map(|it| it.outcome.steps.min(it.step_limit)).sum();
+        let compiling = price::compiling(&self.subject.executable);
+        let affordable = self.plan.afterwards / compiling.max(runs / 4);
+        let wanted = known + room.min(affordable.max(2) as usize);
+        let (mut passing, mut is_settled) = (passing.into_iter(), true);
+        while self.found.repairs.len() < wanted && self.counterexamples.len() == examples {
+            let fresh = passing.by_ref().filter_map(|edit| {
+                let patch = version.patch_with(&edit)?;
+                self.settled.insert(patch.clone()).then_some((edit, patch))
+            });
+            // What model checking finds against one patch often refutes the next for nothing.
+            let at_once = if self.subject.is_model_checked() { 1 } else { usize::MAX };
+            let batch: Vec<_> =
+                fresh.take(at_once.min(wanted - self.found.repairs.len())).collect();
+            if batch.is_empty() {
                 break;
             }
-            let Some(patch) =
-                version.patch_with(&edit).filter(|patch| self.settled.insert(patch.clone()))
-            else {
-                continue;
-            };
-            self.meter.spend(price::compiling(&self.subject.executable));
-            match self.subject.verify(&patch.overlay(original)) {
-                Verdict::Passes { bound } => {
-                    let steps = version.steps_with(&edit, &patch);
-                    let changes =
-                        edit.changes.filter(|_| version.is_original()).unwrap_or_default();
-                    let repair = Repaired { changes, ..self.shortened(patch, steps, bound) };
-                    self.max_cost = self.max_cost.min(edit.cost + self.plan.slack);
-                    if self.found.repairs.iter().all(|known| known.patch != repair.patch) {
-                        self.found.repairs.push(repair);
+            self.meter.spend(compiling * batch.len() as u64);
+            let verdicts: Vec<_> = (batch.into_par_iter().with_max_len(1))
+                .map(|(edit, patch)| (edit.cost, self.repair(version, edit, patch)))
+                .collect();
+            for (cost, verdict) in verdicts {
+                match verdict {
+                    Ok(repair) => {
+                        self.max_cost = self.max_cost.min(cost + self.plan.slack);
+                        if self.found.repairs.iter().all(|known| known.patch != repair.patch) {
+                            self.found.repairs.push(repair);
+                        }
                     }
-                }
-                Verdict::Fails { counterexample: None } => is_settled = false,
-                Verdict::Fails { counterexample: Some(case) } => {
-                    self.counterexamples.push(case);
-                    return false;
+                    Err(None) => is_settled = false,
+                    Err(Some(case)) => self.counterexamples.push(*case),
                 }
             }
         }
-        is_settled || self.found.repairs.len() > known
+        self.counterexamples.len() == examples && (is_settled || self.found.repairs.len() > known)
     }
 
-    /// An edit that helped on the way may have become needless.
-    fn shortened(
+    /// The program with `patch`, and how far model checking has gone. The error is a new failing input, if any.
+    fn passing(&self, patch: &Patch) -> Result<(Executable, Option<String>), Option<Box<Case>>> {
+        let texts = patch.overlay(&self.subject.executable.program.sources);
+        let built = self.subject.build(&texts).ok_or(None)?;
+        match self.subject.verify_built(&built, &texts) {
+            Verdict::Passes { bound } => Ok((built, bound)),
+            Verdict::Fails { counterexample } => Err(counterexample.map(Box::new)),
+        }
+    }
+
+    fn repair(
         &self,
+        version: &Version,
+        edit: Edit,
         mut patch: Patch,
-        mut steps: Vec<Step>,
-        mut bound: Option<String>,
-    ) -> Repaired {
-        let original = &self.subject.executable.program.sources;
+    ) -> Result<Repaired, Option<Box<Case>>> {
+        let (mut built, mut bound) = self.passing(&patch)?;
+        let mut steps = version.steps_with(&edit, &patch);
+        // An edit that helped on the way may have become needless.
         for index in (0..steps.len() - 1).rev() {
             if let Some(rest) = patch.without(&steps[index].replacements)
-                && let Verdict::Passes { bound: new } = self.subject.verify(&rest.overlay(original))
+                && let Ok(shorter) = self.passing(&rest)
             {
-                (patch, bound) = (rest, new);
+                (patch, (built, bound)) = (rest, shorter);
                 steps.remove(index);
             }
         }
@@ -384,7 +401,8 @@ impl<'s> Search<'s> {
         // The place of a named cause comes first.
         steps.sort_by_key(|step| step.origin.cause.is_none());
         let parts = steps.into_iter().flat_map(|step| step.parts).collect();
-        Repaired { patch, cost, bound, origin, parts, changes: Vec::new() }
+        let changes = edit.changes.filter(|_| version.is_original()).unwrap_or_default();
+        Ok(Repaired { patch, cost, bound, origin, built: Some(Box::new(built)), parts, changes })
     }
 
     fn conclude(mut self) -> Findings {

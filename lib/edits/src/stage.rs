@@ -46,11 +46,19 @@ impl Stage {
 pub struct Job<'a> {
     /// Only tests that reach one of these can change. If there are none, any test can.
     pub components: Vec<ComponentId>,
+    /// Each of its edits costs a compilation.
+    pub compiles: bool,
     pub run: Box<dyn Fn(&mut Trials) + Sync + 'a>,
 }
 
+impl Job<'_> {
+    fn compiling(self, compiles: bool) -> Self {
+        Job { compiles, ..self }
+    }
+}
+
 fn job<'a>(components: Vec<ComponentId>, run: impl Fn(&mut Trials) + Sync + 'a) -> Job<'a> {
-    Job { components, run: Box::new(run) }
+    Job { components, compiles: false, run: Box::new(run) }
 }
 
 /// The most places at which one mistake is undone at once.
@@ -58,15 +66,17 @@ const MAX_FAMILY: usize = 8;
 /// So many statements are likelier to be wrong than any macro, size or table.
 const HANDICAP: usize = 6;
 
+/// Past the first `leading` places, only operators are tried.
 pub fn jobs<'a>(
     stage: Stage,
-    version: &'a Version,
+    (version, leading): (&'a Version, usize),
     stock: &'a Stock<'a>,
     history: Option<&'a History>,
 ) -> Vec<Job<'a>> {
     // A macro's body can be to blame where its use, with the arguments, is trusted.
     let places = version.places.iter().filter_map(|&id| stock.place(id));
-    let places: Vec<&Place> = places.filter(|place| !version.is_trusted(place.span)).collect();
+    let mut places = places.filter(|place| !version.is_trusted(place.span));
+    let (places, others): (Vec<&Place>, _) = (places.by_ref().take(leading).collect(), places);
     let is_varied = version.is_varied();
     let at_place = |&place: &&'a Place<'a>| {
         job(vec![place.component], move |trials| edit_place(stage, trials, stock, place, is_varied))
@@ -84,12 +94,12 @@ pub fn jobs<'a>(
             jobs.splice(2..2, classic_mistakes(Scene { version, stock, places: places.clone() }));
         }
         Stage::Operators => {
-            jobs.extend(numbers(version, stock, &places, false));
+            jobs.extend(numbers(version, stock, (&places, leading), false));
             jobs.extend(families(&places, operators::propose));
             jobs.extend(in_macros(version, macro_body::Piece::operators));
         }
         Stage::Operands => {
-            jobs.extend(numbers(version, stock, &places, true));
+            jobs.extend(numbers(version, stock, (&places, leading), true));
             let replaced = |place: &Place| operands::replace(&Scope::new(stock, place), is_varied);
             jobs.extend(families(&places, replaced));
             jobs.extend(types(version, stock, &places));
@@ -98,7 +108,8 @@ pub fn jobs<'a>(
         Stage::Precedents | Stage::MissingCode | Stage::LargerCode => {}
     }
     // The others stand somewhat behind their most suspicious place. One without any may change any test.
-    let ranks: FxHashMap<ComponentId, usize> = version.places.iter().copied().zip(0..).collect();
+    let ranks: FxHashMap<ComponentId, usize> =
+        version.places.iter().copied().zip(0..leading).collect();
     let best = |job: &Job| job.components.iter().filter_map(|id| ranks.get(id).copied()).min();
     let rank = |(index, job): (usize, Job<'a>)| match best(&job) {
         _ if stage == Stage::Evident => (index, job),
@@ -107,7 +118,8 @@ pub fn jobs<'a>(
     };
     let mut ranked: Vec<_> = jobs.into_iter().enumerate().map(rank).collect();
     ranked.sort_by_key(|&(rank, _)| rank);
-    ranked.into_iter().map(|(_, job)| job).collect()
+    let others = others.take_while(|_| stage == Stage::Operators).map(|place| at_place(&place));
+    ranked.into_iter().map(|(_, job)| job).chain(others).collect()
 }
 
 fn classic_mistakes(mut scene: Scene<'_>) -> Vec<Job<'_>> {
@@ -147,6 +159,7 @@ fn in_macros<'a>(
     let sources = &version.executable().program.sources;
     macro_body::pieces(version).into_iter().map(move |piece| {
         job(piece.components.clone(), move |trials| trials.consider_all(propose(&piece, sources)))
+            .compiling(true)
     })
 }
 
@@ -210,26 +223,37 @@ fn given_letters(trials: &Trials) -> Vec<u8> {
 fn numbers<'a>(
     version: &'a Version,
     stock: &'a Stock<'a>,
-    places: &[&Place],
+    (places, leading): (&[&Place], usize),
     is_wide: bool,
 ) -> Vec<Job<'a>> {
     let executable = version.executable();
     let program = &executable.program;
-    let (mut jobs, mut sizes_left) = (Vec::new(), 8);
+    let (mut macros, mut sizes_left) = (Vec::new(), 8);
+    let has_overrun = version.failing().any(|it| it.outcome.kind() == Some(FaultKind::OutOfBounds));
     for definition in program.sources.macros.iter().filter(|known| !known.takes_arguments) {
         let user = |&span: &Span| Some(stock.spelled_at(span)?.0.component);
         let users: Option<Vec<_>> = definition.uses.iter().map(user).collect();
         let is_used_here =
             |place: &&Place| definition.uses.iter().any(|&span| place.span.contains(span));
         // A size is in no statement. Each try at one costs a compilation, so only a few are afforded.
-        let is_wanted = places.iter().any(is_used_here) || (users.is_none() && sizes_left > 0);
+        let (rank, compiles) = (places.iter().position(is_used_here), users.is_none());
+        let is_wanted = match compiles {
+            true => (version.is_original() || has_overrun) && (rank.is_some() || sizes_left > 0),
+            false => rank.is_some(),
+        };
         if is_wanted && may_redefine(version, definition) {
-            sizes_left -= i32::from(users.is_none());
-            jobs.push(job(users.unwrap_or_default(), move |trials| {
+            sizes_left -= i32::from(compiles);
+            let tuning = job(users.unwrap_or_default(), move |trials| {
                 tune::macro_value(trials, stock, definition, is_wide)
-            }));
+            });
+            macros.push((
+                rank.unwrap_or(if has_overrun { 0 } else { usize::MAX }),
+                tuning.compiling(compiles),
+            ));
         }
     }
+    macros.sort_by_key(|&(rank, _)| rank);
+    let mut jobs: Vec<Job> = macros.into_iter().map(|(_, job)| job).collect();
     let globals = program.globals.iter().map(|global| (&global.name, &global.ty, &global.written));
     let locals = program.user_functions().flat_map(|(_, body)| &body.locals);
     let variables = globals.chain(locals.map(|local| (&local.name, &local.ty, &local.written)));
@@ -241,7 +265,7 @@ fn numbers<'a>(
             tune::array_size(trials, name, ty, written, is_wide)
         }));
     }
-    let rows = version.places.iter().filter(|&&id| {
+    let rows = version.places.iter().take(leading).filter(|&&id| {
         let component = executable.component(id);
         component.kind == ComponentKind::Row && !version.is_trusted(component.span)
     });
@@ -308,6 +332,7 @@ fn types<'a>(version: &'a Version, stock: &'a Stock<'a>, places: &[&Place]) -> V
             let components: Vec<_> = own.iter().map(|place| place.component).collect();
             let one = |edit: Edit| {
                 job(components.clone(), move |trials| _ = trials.consider(edit.clone()))
+                    .compiling(true)
             };
             jobs.extend(edits.into_iter().filter(is_free).map(one));
         }

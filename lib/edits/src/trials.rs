@@ -24,6 +24,8 @@ const FAILING_SAMPLE: usize = 10;
 const PASSING_SAMPLE: usize = 20;
 /// The passing tests that a partial edit must get past during the search to count as harmless.
 const HARMLESS_SAMPLE: usize = 150;
+/// In executions of one place.
+const BUSY: u32 = 20_000;
 
 #[derive(Clone, Debug)]
 pub struct Tried {
@@ -39,6 +41,8 @@ pub struct Results {
     /// The best of the others, if any helps.
     pub partial: Option<Tried>,
     pub tried: BTreeMap<Kind, usize>,
+    /// The place, if an edit there has made a failing test reach the step limit.
+    pub outrun: Option<ComponentId>,
 }
 
 /// What all jobs of a round share.
@@ -51,8 +55,6 @@ pub struct Rules<'a> {
     pub only_off_by_one: bool,
     /// The work that one job may do.
     pub allowance: u64,
-    /// Dearer edits are of no interest, because a simpler one passes.
-    pub max_cost: u32,
     /// No edit may do away with a call of one of these.
     kept_calls: Vec<&'a str>,
     /// The variables and functions of test code, which no edit may mention.
@@ -68,20 +70,23 @@ impl<'a> Rules<'a> {
     pub fn new(version: &'a Version, settled: &'a FxHashSet<Patch>) -> Rules<'a> {
         let (passing, failing) = version.tests.iter().partition(|test| test.outcome.passed());
         let (failing, passing) = (spread(failing), spread(passing));
-        let (allowance, max_cost) = (u64::MAX, u32::MAX);
         Rules {
             version,
             settled,
             wanted: 1,
             only_off_by_one: false,
-            allowance,
-            max_cost,
+            allowance: u64::MAX,
             kept_calls: version.kept_calls(),
             test_names: version.test_names(),
             recordings: Recordings::new(version.executable(), failing.iter().copied().take(SCREEN)),
             failing,
             passing,
         }
+    }
+
+    /// What any edit has to run.
+    pub fn shortest_run(&self) -> u64 {
+        self.failing.first().map_or(0, |test| test.outcome.steps.min(test.step_limit))
     }
 }
 
@@ -94,6 +99,8 @@ pub struct Trials<'a> {
     /// The one that last refuted an edit comes first.
     passing: Vec<&'a Test>,
     failing_count: usize,
+    /// Dearer edits are of no interest, because a simpler one passes.
+    max_cost: u32,
     results: Results,
 }
 
@@ -113,8 +120,13 @@ impl<'a> Trials<'a> {
             failing: rules.failing.iter().copied().filter(is_reached).collect(),
             passing: rules.passing.iter().copied().filter(is_reached).collect(),
             failing_count: rules.failing.len(),
+            max_cost: u32::MAX,
             results: Results::default(),
         }
+    }
+
+    pub fn up_to(self, max_cost: u32) -> Trials<'a> {
+        Trials { max_cost, ..self }
     }
 
     /// With what they have cost.
@@ -156,7 +168,7 @@ impl<'a> Trials<'a> {
     pub fn wants(&self, cost: u32) -> bool {
         let as_simple = self.results.passing.iter().filter(|edit| edit.cost <= cost).count();
         !self.failing.is_empty()
-            && cost <= self.rules.max_cost
+            && cost <= self.max_cost
             && as_simple < self.rules.wanted
             && !self.runner.meter.is_spent()
     }
@@ -263,20 +275,29 @@ impl<'a> Trials<'a> {
         self.spend(price::PROPOSAL * edits.len() as u64);
         edits.retain(|edit| self.is_allowed(edit) && seen.insert(edit.replacements.clone()));
         let mut edits: Vec<Edit> = edits.into_iter().map(|edit| self.priced(edit)).collect();
-        edits.retain(|edit| edit.cost <= self.rules.max_cost);
+        edits.retain(|edit| edit.cost <= self.max_cost);
         edits.sort_by_key(|edit| edit.cost);
-        let mut schemata = Schemata::new(self.version.executable(), &edits);
+        let is_busy =
+            edits.first().and_then(|it| it.parts[0].component).is_some_and(|id| self.is_busy(id));
+        let mut schemata = (!is_busy).then(|| Schemata::new(self.version.executable(), &edits));
         for (index, edit) in edits.into_iter().enumerate() {
             if !self.wants(edit.cost) {
                 break;
             }
-            let shared = schemata.variant(index).inspect(|&(_, work)| self.spend(work));
+            let shared = schemata.as_mut().and_then(|it| it.variant(index));
+            let shared = shared.inspect(|&(_, work)| self.spend(work));
             if let Some(variant) =
                 shared.map(|(variant, _)| variant).or_else(|| self.variant(&edit))
             {
                 self.judge(edit, &variant);
             }
         }
+    }
+
+    /// Whether the place runs so often that choosing among its variants would cost more than it saves.
+    fn is_busy(&self, place: ComponentId) -> bool {
+        let recording = self.failing.first().and_then(|test| self.rules.recordings.of(test));
+        recording.is_some_and(|it| it.visits(place, None) > BUSY)
     }
 
     fn is_allowed(&self, edit: &Edit) -> bool {
@@ -296,6 +317,9 @@ impl<'a> Trials<'a> {
         *self.results.tried.entry(edit.kind()).or_default() += 1;
         let mut tally = self.tally(&edit);
         self.measure(variant, &edit, &mut tally);
+        if tally.is_endless {
+            self.results.outrun = edit.parts[0].component;
+        }
         let score = tally.score();
         if score.fixed == self.failing_count && score.broken == 0 {
             let is_new = self
@@ -303,7 +327,9 @@ impl<'a> Trials<'a> {
                 .patch_with(&edit)
                 .is_some_and(|patch| !self.rules.settled.contains(&patch));
             if is_new && !self.reads_unset_memory(variant) {
-                self.results.passing.push(edit);
+                self.results
+                    .passing
+                    .push(edit.discounted(&self.version.executable().program.sources));
             }
         } else if tally.is_finished
             && score.merit > self.best_merit()

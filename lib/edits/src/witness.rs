@@ -47,6 +47,7 @@ impl<'a> Witnesses<'a> {
         let steps = if self.is_repair { test.patient_limit(executable) } else { test.step_limit };
         let mut recorder = Recorder {
             replay: Replay::new(executable, played),
+            is_replay: !played.choices.is_empty(),
             found: Witness::unchanged(&played.relaxed),
         };
         let outcome = Machine::borrow(|machine| {
@@ -56,28 +57,33 @@ impl<'a> Witnesses<'a> {
     }
 }
 
-/// Notes every value where the replayed witness chooses none, and each choice that makes a difference.
+/// Notes every value or, in a replay, each choice that makes a difference.
+/// Of a very busy line it notes the first, which suffice if the edit matters only there.
 struct Recorder<'a> {
     replay: Replay<'a>,
+    /// It has choices to play.
+    is_replay: bool,
     found: Witness,
 }
 
 impl Watch for Recorder<'_> {
     fn components(&self) -> Option<&[ComponentId]> {
-        self.replay.components()
+        let is_full = self.found.choices.len() >= Witness::MAX_CHOICES;
+        Some(if is_full || (self.is_replay && self.replay.is_over()) {
+            &[]
+        } else {
+            &self.found.relaxed
+        })
     }
 
     fn is_relaxed(&self, component: ComponentId) -> bool {
         self.replay.is_relaxed(component)
     }
 
-    fn is_done(&self) -> bool {
-        self.found.choices.len() > Witness::MAX_CHOICES
-    }
-
     fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
         let Some((execution, chosen)) = self.replay.next(site) else { return value };
-        if chosen != Some(value) {
+        let is_news = chosen.map_or(!self.is_replay, |chosen| chosen != value);
+        if is_news && self.found.choices.len() < Witness::MAX_CHOICES {
             self.found.choices.insert((site, execution), chosen.unwrap_or(value));
         }
         chosen.unwrap_or(value)
@@ -85,7 +91,10 @@ impl Watch for Recorder<'_> {
 
     fn output(&mut self, site: SiteId, _: &Run) -> Printing<'_> {
         let Some((execution, chosen)) = self.replay.next(site) else { return Printing::AsWritten };
-        self.found.choices.insert((site, execution), 1);
+        if (chosen.is_some() || !self.is_replay) && self.found.choices.len() < Witness::MAX_CHOICES
+        {
+            self.found.choices.insert((site, execution), 1);
+        }
         if chosen.is_some() { Printing::Anything } else { Printing::AsWritten }
     }
 }

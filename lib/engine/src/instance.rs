@@ -75,7 +75,8 @@ fn standings<'a>(
     singles.probe();
     let mut findings = Vec::new();
     if subject.uses(Reduction::Edits) && !subject.is_model_checked() {
-        let found = try_edits(subject, &singles.places(), tuning::EDITS_TO_WITNESS, None, &[]);
+        let found =
+            try_edits(subject, &singles.places(), singles.fit(tuning::EDITS_TO_WITNESS), None, &[]);
         findings
             .extend(found.repairs.iter().flat_map(|it| it.findings(subject)).chain(found.partial));
         singles.adopt(findings.iter().collect());

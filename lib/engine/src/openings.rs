@@ -26,6 +26,7 @@ pub(crate) fn open(
     if !subject.uses(Reduction::Openings)
         || subject.config.granularity == Granularity::Function
         || !standings.iter().all(is_whole)
+        || goals[0].length() > tuning::VERY_LONG_RUN
     {
         return None;
     }

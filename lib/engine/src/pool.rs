@@ -38,12 +38,6 @@ impl Candidate {
     }
 }
 
-fn build(subject: &Subject, repaired: &Repaired) -> Option<Executable> {
-    let mut built = subject.build(&repaired.patch.overlay(&subject.executable.program.sources))?;
-    built.interrupt = subject.executable.interrupt.clone();
-    Some(built)
-}
-
 fn sort(kind: Kind) -> Sort {
     match kind {
         Kind::OffByOne => Sort::OffByOne,
@@ -207,8 +201,8 @@ impl Runs<'_> {
         let mut close =
             others.iter().filter(|other| other.chance >= tuning::RIVAL_SHARE * first.chance);
         let (other, at) = close.find_map(|other| Some((other, parting(other)?)))?;
-        let (one, two) = (build(subject, &first.repaired)?, build(subject, &other.repaired)?);
-        let (result, rival_result) = describe(subject, [&one, &two], &self.inputs[at])?;
+        let (one, two) = (first.repaired.built.as_deref()?, other.repaired.built.as_deref()?);
+        let (result, rival_result) = describe(subject, [one, two], &self.inputs[at])?;
         let (span, _) = other.repaired.steps().next()?;
         let description = other.repaired.to_report(subject).description;
         let line = if description.starts_with("line ") {
@@ -247,25 +241,33 @@ pub(crate) struct Judged {
 }
 
 pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
+    let unbuilt = repairs.par_iter_mut().filter(|it| it.built.is_none());
+    unbuilt.for_each(|it| {
+        let texts = it.patch.overlay(&subject.executable.program.sources);
+        it.built = subject.build(&texts).map(Box::new);
+    });
     if let Some(said) = repairs.first().and_then(|_| complaint(subject, &subject.executable)) {
-        let repeats = |version: Executable| complaint(subject, &version).as_ref() == Some(&said);
-        repairs =
-            repairs.into_par_iter().filter(|it| !build(subject, it).is_some_and(repeats)).collect();
+        let repeats = |version: &Executable| complaint(subject, version).as_ref() == Some(&said);
+        repairs.retain(|it| !it.built.as_deref().is_some_and(repeats));
     }
     if repairs.is_empty() {
         return Judged::default();
     }
     let signals: Vec<Signals> = repairs.iter().map(|it| by_text(subject, it, &repairs)).collect();
-    let inputs =
-        if subject.budget.is_over() { Vec::new() } else { inputs(subject, tuning::OBSERVING) };
-    let (original, spare) =
-        (observe(subject, &subject.executable, &inputs), unreached(subject, &subject.executable));
+    let inputs = if subject.budget.is_over() {
+        Vec::new()
+    } else {
+        inputs(subject, tuning::NEW_INPUTS, tuning::OBSERVING)
+    };
+    let (original, spare) = rayon::join(
+        || observe(subject, &subject.executable, &inputs),
+        || unreached(subject, &subject.executable),
+    );
     let measured = |(repaired, mut signals): (Repaired, Signals)| {
-        let built = if inputs.is_empty() { None } else { build(subject, &repaired) };
-        let seen =
-            built.as_ref().map_or_else(|| original.clone(), |it| observe(subject, it, &inputs));
+        let built = repaired.built.as_deref().filter(|_| !inputs.is_empty());
+        let seen = built.map_or_else(|| original.clone(), |it| observe(subject, it, &inputs));
         signals.deadened =
-            built.map_or(0, |it| unreached(subject, &it).saturating_sub(spare) as u32);
+            built.map_or(0, |it| unreached(subject, it).saturating_sub(spare) as u32);
         (
             Candidate { repaired, chance: 0.0, merit: 0.0, rival: None, refuting_test: None, seen },
             signals,
@@ -309,5 +311,6 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
         (pool[0].rival, pool[0].refuting_test) =
             (runs.rival(subject, &pool), runs.refuting_test(subject, first));
     }
+    pool.par_iter_mut().for_each(|it| it.repaired.built = None);
     Judged { pool, unsafe_ones }
 }

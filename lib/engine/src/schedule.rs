@@ -131,7 +131,12 @@ impl<'a> Schedule<'a, '_> {
             standings = singles.into_standings();
             found = self.combine(&standings, is_repaired);
             let findings: Vec<_> = findings.iter().map(|(finding, _)| finding).collect();
-            cures = self.try_openings(&standings, &findings, found.is_too_large && !is_repaired);
+            let guesses = match (found.is_too_large, has_suite, is_repaired) {
+                (false, ..) | (_, true, true) => 0,
+                (_, true, false) => tuning::GUESSED_OPENINGS.0,
+                (_, false, _) => tuning::GUESSED_OPENINGS.1,
+            };
+            cures = self.try_openings(&standings, &findings, guesses);
         }
         standings.extend(found.sets);
 
@@ -160,20 +165,19 @@ impl<'a> Schedule<'a, '_> {
             return None;
         }
         self.progress.phase("trying edits", 1);
-        Some(mend(subject, (&singles.places(), singles.units()), tuning::EDITS_TO_RANK, self.past))
+        Some(mend(
+            subject,
+            (&singles.places(), singles.units()),
+            singles.fit(tuning::EDITS_TO_RANK),
+            self.past,
+        ))
     }
 
-    fn try_openings(
-        &self,
-        lines: &[Standing],
-        findings: &[&Finding],
-        may_guess: bool,
-    ) -> Vec<Cure> {
+    fn try_openings(&self, lines: &[Standing], findings: &[&Finding], guesses: usize) -> Vec<Cure> {
         if self.settings.is_hasty {
             return Vec::new();
         }
         self.progress.phase("looking for missing code", 1);
-        let guesses = if may_guess { tuning::GUESSED_OPENINGS.0 } else { 0 };
         let opened = openings::open(self.subject, self.goals, lines, findings, guesses);
         opened.map_or(Vec::new(), |opened| openings::cures(&opened, tuning::OPENING.0))
     }
@@ -205,7 +209,8 @@ impl<'a> Schedule<'a, '_> {
         if max_faults == Some(1) || rest.len() < 2 {
             return Found::default();
         }
-        if (has_single && self.settings.is_hasty) || !subject.uses(Reduction::Solver) {
+        let is_hasty = self.settings.is_hasty || goals[0].length() > tuning::VERY_LONG_RUN;
+        if (has_single && is_hasty) || !subject.uses(Reduction::Solver) {
             return Found {
                 limit: Some("diagnoses of several lines were not looked for".to_owned()),
                 ..Found::default()

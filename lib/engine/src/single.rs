@@ -3,7 +3,7 @@
 
 use bugassist_diagnose::query::Goal;
 use bugassist_diagnose::units::{Unit, When};
-use bugassist_edits::Finding;
+use bugassist_edits::{Finding, Plan};
 use bugassist_ir::component::ComponentId;
 use bugassist_project::{Reduction, Subject};
 use bugassist_rank::lines;
@@ -23,6 +23,8 @@ pub(crate) struct Singles<'a, 'b> {
     progress: &'b Progress,
     /// The most suspicious first.
     standings: Vec<Standing<'a>>,
+    /// Theirs, once they have been probed.
+    chances: Vec<f64>,
 }
 
 impl<'a, 'b> Singles<'a, 'b> {
@@ -46,7 +48,7 @@ impl<'a, 'b> Singles<'a, 'b> {
             standing
         };
         let standings = clues.order.par_iter().map(standing).collect();
-        Singles { subject, goals, clues, progress, standings }
+        Singles { subject, goals, clues, progress, standings, chances: Vec::new() }
     }
 
     pub fn into_standings(self) -> Vec<Standing<'a>> {
@@ -59,6 +61,18 @@ impl<'a, 'b> Singles<'a, 'b> {
         let mut seen = rustc_hash::FxHashSet::default();
         let all = self.units().flat_map(|unit| &unit.components);
         all.copied().filter(|&id| seen.insert(id)).collect()
+    }
+
+    /// `plan`, for the length of the first failing run and for what is known so far.
+    pub fn fit(&self, plan: Plan) -> Plan {
+        let length = self.goals[0].length();
+        if length > tuning::VERY_LONG_RUN && self.standings.len() <= tuning::FEW_PLACES {
+            let work = tuning::EDITED_RUNS * length;
+            return Plan { work, versions: 0, only_operators: true, ..plan };
+        }
+        let (leading, all): (f64, f64) =
+            (self.chances.iter().take(plan.places).sum(), self.chances.iter().sum());
+        Plan { sweeps: leading < tuning::TELLING_SHARE * all, ..plan }
     }
 
     /// The most suspicious first.
@@ -77,27 +91,35 @@ impl<'a, 'b> Singles<'a, 'b> {
         let chances = lines::chances(&signals, looks::scene(self.subject, self.goals, false));
         let mut ranked: Vec<_> = chances.into_iter().zip(self.standings.drain(..)).collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        self.standings.extend(ranked.into_iter().map(|(_, standing)| standing));
+        (self.chances, self.standings) = ranked.into_iter().unzip();
     }
 
-    /// Does `work` on those that are wanted, until `allowance` is spent. It is told how many they are.
+    /// Does `work` on those that are wanted, until `allowance` is spent. Each is `expected` to cost so
+    /// much, and is told how many they are.
     fn each(
         &mut self,
         phase: &'static str,
-        allowance: u64,
+        (allowance, expected): (u64, u64),
         is_wanted: impl Fn(&Standing) -> bool,
         work: impl Fn(&mut Standing<'a>, u64) + Sync,
     ) {
         let wanted: Vec<_> = self.standings.iter_mut().filter(|it| is_wanted(it)).collect();
         let (count, progress) = (wanted.len(), self.progress);
+        if count == 0 || allowance == 0 {
+            return;
+        }
         progress.phase(phase, count);
-        Meter::new(&self.subject.budget, allowance).map(wanted, |standing| {
+        Meter::new(&self.subject.budget, allowance).expecting(expected).map(wanted, |standing| {
             let before = standing.work();
             work(standing, count as u64);
             progress.advance();
             ((), standing.work() - before)
         });
         self.sort();
+    }
+
+    fn open(&self) -> usize {
+        self.standings.iter().filter(|it| it.is_open()).count()
     }
 
     fn screening_goals(&self) -> &'b [Goal<'a>] {
@@ -128,17 +150,22 @@ impl<'a, 'b> Singles<'a, 'b> {
                 (0..goals.len()).any(|goal| !standing.has_cured(goal))
                     && goals[0].reach().last(standing.units[0]) <= latest
             };
-            self.each("probing", allowance, is_wanted, |standing, _| {
-                for (index, goal) in goals.iter().enumerate() {
-                    if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
-                        let work = runs * (goal.length().min(window) + price::RUN);
-                        standing.try_values(goals, index, work);
-                        if !standing.has_cured(index) {
-                            break;
+            self.each(
+                "probing",
+                (allowance, runs * length.min(window)),
+                is_wanted,
+                |standing, _| {
+                    for (index, goal) in goals.iter().enumerate() {
+                        if !standing.has_cured(index) && goal.reach().includes(standing.units[0]) {
+                            let work = runs * (goal.length().min(window) + price::RUN);
+                            standing.try_values(goals, index, work);
+                            if !standing.has_cured(index) {
+                                break;
+                            }
                         }
                     }
-                }
-            });
+                },
+            );
         }
     }
 
@@ -174,23 +201,40 @@ impl<'a, 'b> Singles<'a, 'b> {
     /// is still open one harder try.
     pub fn prove(&mut self, mut proof: Proof) {
         let (subject, goals, first) = (self.subject, self.goals, self.screening_goals());
+        if goals[0].length() > tuning::VERY_LONG_RUN {
+            proof = tuning::BRIEF_PROOF;
+        }
         if goals[0].length() > tuning::LONG_RUN {
             (proof.leading, proof.retrying) = (0, 0);
         }
         let (least, most) = (proof.question, tuning::QUESTION);
         let is_open = |standing: &Standing| standing.is_open();
-        self.each("settling the likeliest lines", proof.leading, is_open, |standing, _| {
-            standing.pursue(subject, first, tuning::LEADING_QUESTION, u64::MAX, 1);
-        });
+        self.each(
+            "settling the likeliest lines",
+            (proof.leading, 2 * tuning::LEADING_QUESTION),
+            is_open,
+            |standing, _| {
+                standing.pursue(subject, first, tuning::LEADING_QUESTION, u64::MAX, 1);
+            },
+        );
+        // What cannot come to every open line leaves the search incomplete, and changes no rank.
+        if self.open() as u64 * least > proof.screening && proof.retrying == 0 {
+            proof.screening = 0;
+        }
         let is_unasked = |it: &Standing| it.is_open() && it.stuck() == 0;
-        self.each("ruling lines out", proof.screening, is_unasked, |standing, count| {
-            let work = (proof.screening / 2 / count / first.len() as u64).clamp(least, most);
-            standing.pursue(subject, first, work, u64::MAX, 2);
-        });
+        self.each(
+            "ruling lines out",
+            (proof.screening, 3 * least),
+            is_unasked,
+            |standing, count| {
+                let work = (proof.screening / 2 / count / first.len() as u64).clamp(least, most);
+                standing.pursue(subject, first, work, u64::MAX, 2);
+            },
+        );
         let is_unstuck = |it: &Standing| it.is_open() && it.stuck() == 0 && it.cured() > 0;
         self.each(
             "replaying on all failing tests",
-            proof.replaying,
+            (proof.replaying, 2 * least),
             is_unstuck,
             |standing, count| {
                 standing.pursue(
@@ -202,7 +246,10 @@ impl<'a, 'b> Singles<'a, 'b> {
                 );
             },
         );
-        self.each("retrying hard lines", proof.retrying, is_open, |standing, count| {
+        if self.open() > tuning::HARD_LINES {
+            return;
+        }
+        self.each("retrying hard lines", (proof.retrying, 0), is_open, |standing, count| {
             let share = proof.retrying / count;
             if share > most {
                 standing.pursue(subject, goals, (share / 3).min(tuning::HARD_QUESTION), share, 1);
@@ -215,7 +262,7 @@ impl<'a, 'b> Singles<'a, 'b> {
         let Singles { subject, goals, .. } = *self;
         self.each(
             "counting cured tests",
-            u64::MAX,
+            (u64::MAX, 0),
             |_| true,
             |standing, _| {
                 for goal in 0..goals.len() {

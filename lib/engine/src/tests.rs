@@ -33,13 +33,19 @@ const FARE: u32 = 8;
 const FAULT: u32 = 9;
 const NOT_RUN: u32 = 12;
 
-fn subject(budget: &Budget) -> Subject {
+fn loaded(text: &str, tests: Vec<Case>, budget: &Budget) -> Subject {
     let config = Config {
         files: vec!["fare.c".into()],
-        overlay: vec![("fare.c".into(), PROGRAM.to_owned())],
+        overlay: vec![("fare.c".into(), text.to_owned())],
         no_config: true,
         ..Config::default()
     };
+    let mut subject = Subject::compile(&config, budget).unwrap();
+    subject.run(tests).unwrap();
+    subject
+}
+
+fn subject(budget: &Budget) -> Subject {
     let case = |(age, zones, fare): (u32, u32, u32)| Case {
         name: format!("{age} {zones}"),
         stdin: format!("{age} {zones}").into(),
@@ -47,9 +53,7 @@ fn subject(budget: &Budget) -> Subject {
         ..Case::default()
     };
     let tests = [(16, 3, 6), (16, 1, 2), (15, 3, 3), (17, 3, 6), (40, 1, 2), (40, 0, 0), (9, 1, 1)];
-    let mut subject = Subject::compile(&config, budget).unwrap();
-    subject.run(tests.map(case).into()).unwrap();
-    subject
+    loaded(PROGRAM, tests.map(case).into(), budget)
 }
 
 fn with_clues(check: impl FnOnce(&Subject, &[Goal], &Clues)) {
@@ -120,6 +124,35 @@ fn ranking_and_repair_agree_on_the_line() {
     let pool = repair(&subject, None, Wanted::default()).unwrap().pool;
     let (span, _) = pool[0].repaired.steps().next().unwrap();
     assert_eq!(subject.place(span).line, FAULT);
+}
+
+#[test]
+fn a_witness_late_in_a_long_run_names_its_own_iteration() {
+    let text = "#include <stdio.h>\nint main(void) {\nint late = 0;\nfor (int i = 0; i < 60000; i++) {\n\
+                int mark = i % 3;\nlate = mark;\n}\nprintf(\"%d\", late);\nreturn 0;\n}\n";
+    let stdout = Some(Expected::new("7".into(), Compare::Exact));
+    let mut subject = loaded(
+        text,
+        vec![Case { name: "t".into(), stdout, ..Case::default() }],
+        &Budget::default(),
+    );
+    subject.config.without.push(bugassist_project::Reduction::Edits);
+    let report = localize(&subject, &Settings::default());
+    let suspect = report.suspects.iter().find(|it| it.place.line == 5).unwrap();
+    let message = &suspect.witness[0].message;
+    assert!(message.contains("60000") && message.contains("7 passes"), "{message}");
+}
+
+#[test]
+fn a_step_inside_a_macro_shows_the_piece_that_has_the_value() {
+    let text = "#include <stdio.h>\n#define SAY_IF(n) if (n > 2) puts(\"big\")\n\
+                int main(void) {\nint a = 3;\nSAY_IF(a);\nreturn 0;\n}\n";
+    let stdout = Some(Expected::new(Vec::new(), Compare::Exact));
+    let subject = loaded(text, vec![Case { stdout, ..Case::default() }], &Budget::default());
+    let report = localize(&subject, &Settings { with_steps: true, ..Settings::default() });
+    let values = report.failures[0].steps.iter().flat_map(|step| &step.values);
+    let tested: Vec<_> = values.filter(|it| it.value == "true").map(|it| &it.name).collect();
+    assert_eq!(tested, ["n > 2"]);
 }
 
 #[test]

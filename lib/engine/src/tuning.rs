@@ -34,7 +34,7 @@ pub const PROBING: [Probing; 2] = [
 
 /// In a small program whose run is longer than those windows, a line that runs only early gets this
 /// many runs from there on, and all lines together that many.
-pub const EARLY_RUNS: (u64, u64) = (9, 48);
+pub const EARLY_RUNS: (u64, u64) = (5, 30);
 
 /// For ranking. A patch that is some hundred times rarer than another that passes is seldom the right one.
 pub const EDITS_TO_RANK: Plan = Plan {
@@ -45,6 +45,8 @@ pub const EDITS_TO_RANK: Plan = Plan {
     repairs: 16,
     slack: 22,
     afterwards: 24 * UNIT,
+    sweeps: false,
+    only_operators: false,
     only_off_by_one: false,
 };
 /// For repair: a patch, however long it takes to find, and then its rivals.
@@ -61,6 +63,10 @@ pub const EDITS_TO_REPAIR: Plan = Plan {
 pub const EDITS_TO_COMPARE: Plan = Plan { slack: 100, afterwards: 600 * UNIT, ..EDITS_TO_REPAIR };
 /// For `ba-encode`, which wants only the values that edits compute.
 pub const EDITS_TO_WITNESS: Plan = Plan { work: 120 * UNIT, versions: 0, ..EDITS_TO_RANK };
+/// Those allowances buy a handful of very long runs. A small program then gets so many, all for its operators.
+pub const EDITED_RUNS: u64 = 40;
+/// If the places that get every kind of edit hold less than this share of all chances, their order says little.
+pub const TELLING_SHARE: f64 = 0.25;
 /// With no more places than this, every one gets its turn.
 pub const FEW_PLACES: usize = 100;
 /// Added for `--history`, each of whose edits costs a compilation.
@@ -69,7 +75,8 @@ pub const PRECEDENTS: u64 = 1_500 * UNIT;
 /// How often the search starts again with an input on which the trusted version contradicts its best patch.
 pub const REFINEMENTS: usize = 3;
 
-/// Running one patch on new inputs.
+/// Running one patch on new inputs. Patches that agree on so many seldom differ on more.
+pub const NEW_INPUTS: usize = 160;
 pub const OBSERVING: u64 = 2 * UNIT;
 /// For ranking the place of a patch that is not offered. Nothing tells whether the input that it fails on
 /// is one that the program must take.
@@ -95,10 +102,10 @@ pub struct Proof {
 /// With few tests, edits and coverage say little, and the proof is most of the answer.
 pub const FULL_PROOF: Proof = Proof {
     leading: 0,
-    screening: 800 * UNIT,
+    screening: 200 * UNIT,
     replaying: 500 * UNIT,
-    retrying: 500 * UNIT,
-    question: UNIT,
+    retrying: 300 * UNIT,
+    question: UNIT / 2,
 };
 /// With a suite, the order hardly depends on it.
 pub const SUITE_PROOF: Proof = Proof {
@@ -116,17 +123,21 @@ pub const BRIEF_PROOF: Proof = Proof {
     retrying: 0,
     question: UNIT / 4,
 };
+/// With more lines open than this, no search has ever settled them all, so they get no harder try.
+pub const HARD_LINES: usize = 16;
 /// One question to the solver. Past this it seldom ends.
 pub const QUESTION: u64 = 4 * UNIT;
 /// In a longer run, a few proposals would cost more than a hard question may.
 pub const LONG_RUN: u64 = UNIT;
+/// No formula but that of a window near the end can follow a longer one.
+pub const VERY_LONG_RUN: u64 = 4 * UNIT;
 pub const LEADING_QUESTION: u64 = 2 * UNIT;
 pub const HARD_QUESTION: u64 = 30 * UNIT;
 
 /// Of the places where a trial edit adds code or changes what is no statement, so many get a selector.
 pub const EDITED_OPENINGS: usize = 6;
-/// So many of the likeliest lines get one for missing code: in `ba-pipe` if no edit passes every test
-/// and the whole formula is too large, and in an instance. Beside an unlikely line, an early `return` is a cure by accident.
+/// So many of the likeliest lines get one for missing code: with a suite that no edit passes, and with
+/// a few tests or in an instance. The whole formula must be too large. Beside an unlikely line, an early `return` is a cure by accident.
 pub const GUESSED_OPENINGS: (usize, usize) = (4, 10);
 /// Asking about them, in `ba-pipe` and for an instance.
 pub const OPENING: (u64, u64) = (24 * UNIT, 80 * UNIT);

@@ -18,6 +18,6 @@ pub mod shape;
 mod statics;
 
 pub use code::{Input, LoopId};
-pub use executable::{Executable, Image, Interrupt, Limits, Settings};
+pub use executable::{Attachment, Executable, Image, Interrupt, Limits, Settings};
 pub use fault::FaultKind;
 pub use statics::StaticCell;

@@ -18,6 +18,8 @@ const LEAST_UNWIND: u32 = 4;
 const MAX_UNREAD: usize = 32;
 /// The most further iterations that a loop earns by going on past a failed check.
 const MAX_PAST_FAILURE: u32 = 64;
+/// No formula follows a longer run from its start. Within a window, its work alone bounds it.
+const MAX_MEASURED: u64 = 16_000_000;
 
 /// The bounds that `--unwindset` gives.
 pub(crate) fn named_loops(
@@ -109,6 +111,9 @@ impl Subject {
                 test.step_limit.max(1000 * u64::from(unwind)),
                 u64::MAX,
             );
+        }
+        if test.outcome.steps > MAX_MEASURED && !test.is_runaway() {
+            return uniform(executable, &self.config, u32::MAX / 2, test.step_limit, u64::MAX);
         }
         let least = LEAST_UNWIND * 3u32.pow(level);
         let mut bounds = uniform(executable, &self.config, least, test.step_limit, u64::MAX);

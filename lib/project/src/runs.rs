@@ -1,7 +1,7 @@
 //! Runs a suite once, keeping how each test ends and which components it covers.
 
-use bugassist_ir::Executable;
 use bugassist_ir::component::ComponentId;
+use bugassist_ir::{Attachment, Executable};
 use bugassist_vm::case::Case;
 use bugassist_vm::outcome::{Fault, FaultKind, Outcome};
 use bugassist_vm::{Machine, Mode, Unwatched, Watch};
@@ -18,6 +18,8 @@ const ENDLESS_SAMPLES: usize = 2;
 const FAULTY_LIMIT: u64 = 500_000_000;
 /// A run whose output is wrong has failed, and goes on only to show whether it ends.
 const WRONG_LIMIT: u64 = 120_000_000;
+/// Past this many steps, the variants that never end would take most of a search.
+const LONG: u64 = 4_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Test {
@@ -25,6 +27,9 @@ pub struct Test {
     pub outcome: Outcome,
     /// A variant of the program that needs more steps than this is taken not to pass.
     pub step_limit: u64,
+    /// Where the searches keep their checkpoints of this run.
+    #[doc(hidden)]
+    pub recording: Attachment,
     covered: Vec<u64>,
     /// It had failed, and was stopped before the limit that holds for the user.
     is_cut_short: bool,
@@ -41,6 +46,15 @@ impl Test {
         self.outcome.kind().is_some_and(FaultKind::is_runaway)
     }
 
+    /// Whether it fails only by its result, so that a right run is about as long.
+    pub fn is_finished(&self) -> bool {
+        use FaultKind::*;
+        match self.outcome.kind() {
+            Some(Assertion) => self.case.part.is_some(),
+            kind => matches!(kind, Some(WrongOutput | WrongReturn)),
+        }
+    }
+
     /// Whether `limit` ended the run, which is less than a proof that it would never end.
     pub(crate) fn has_outrun(&self, limit: u64) -> bool {
         self.outcome.kind() == Some(FaultKind::StepLimit) && self.outcome.steps > limit
@@ -55,7 +69,9 @@ impl Test {
 
     /// For a second look, in case the fault makes every run of the suite skip most of its work.
     pub fn patient_limit(&self, executable: &Executable) -> u64 {
-        self.step_limit.max(FIRST_LIMIT.min(executable.settings.limits.steps))
+        let early_end =
+            if self.outcome.passed() || self.is_runaway() { 0 } else { 8 * self.outcome.steps };
+        self.step_limit.max(FIRST_LIMIT.max(early_end).min(executable.settings.limits.steps))
     }
 
     /// Runs `case` and notes what it covers.
@@ -81,7 +97,9 @@ impl Test {
         outcome: Outcome,
         covered: Vec<u64>,
     ) -> Test {
-        let mut test = Test { case, outcome, step_limit: 0, covered, is_cut_short: false };
+        let recording = Attachment::default();
+        let mut test =
+            Test { case, outcome, step_limit: 0, recording, covered, is_cut_short: false };
         test.set_step_limit(executable, 0);
         test
     }
@@ -140,6 +158,7 @@ impl Test {
         let transfer = 200 * bytes as u64;
         let limit = match (self.outcome.passed(), self.is_runaway()) {
             (true, _) => 4 * steps + 5_000,
+            (false, false) if self.is_finished() && steps > LONG => steps + steps / 4 + 7 * LONG,
             (false, false) => (8 * steps).max(2 * longest.min(16 * steps)).max(transfer) + 20_000,
             (false, true) if steps_while_right < steps => {
                 (8 * steps_while_right).max(4 * longest).max(transfer) + 50_000

@@ -31,9 +31,9 @@ impl Subject {
             overlay: patched.iter().chain(kept).cloned().collect(),
             ..self.options.clone()
         };
-        load::build(&options, &self.config, &self.recognition())
-            .ok()
-            .map(|(executable, _)| executable)
+        let (mut built, _) = load::build(&options, &self.config, &self.recognition()).ok()?;
+        built.interrupt = self.executable.interrupt.clone();
+        Some(built)
     }
 
     /// Whether a line that only `patched` has reads uninitialised memory. No set of fills shows
@@ -49,20 +49,26 @@ impl Subject {
 
     /// Builds `patched`, runs every test, and with no tests given looks for a failing input.
     pub fn verify(&self, patched: &[(PathBuf, String)]) -> Verdict {
-        let Some(executable) = (!self.is_only_slow()).then(|| self.build(patched)).flatten() else {
-            return Verdict::Fails { counterexample: None };
-        };
+        match self.build(patched) {
+            Some(executable) => self.verify_built(&executable, patched),
+            None => Verdict::Fails { counterexample: None },
+        }
+    }
+
+    /// The same, for what `build` has made of `patched`.
+    #[doc(hidden)]
+    pub fn verify_built(&self, executable: &Executable, patched: &[(PathBuf, String)]) -> Verdict {
         let passes = |machine: &mut Machine, test: &crate::Test| {
-            let mode = Mode { max_steps: 4 * test.patient_limit(&executable), is_trial: false };
+            let mode = Mode { max_steps: 4 * test.patient_limit(executable), is_trial: false };
             fills::passes_with_each(&test.case, |case| {
-                Some(machine.run(&executable, &executable.plain, case, mode, &mut Unwatched))
-                    .filter(|outcome| {
-                        outcome.passed() && !self.edit_reads_unset(&executable, outcome)
-                    })
+                Some(machine.run(executable, &executable.plain, case, mode, &mut Unwatched)).filter(
+                    |outcome| outcome.passed() && !self.edit_reads_unset(executable, outcome),
+                )
             })
         };
         let parts = self.whole_runs().last().map_or(0, |whole| whole.tests.end);
-        if !self.whole_runs().par_iter().all(|whole| self.is_clean(whole, &executable))
+        if self.is_only_slow()
+            || !self.whole_runs().par_iter().all(|whole| self.is_clean(whole, executable))
             || !self.tests[parts..]
                 .par_iter()
                 .chain(&self.undecided)
@@ -76,8 +82,8 @@ impl Subject {
         if !self.tests.iter().any(|test| test.case.is_counterexample) && !self.is_model_checked {
             return Verdict::Passes { bound: None };
         }
-        let open = crate::cases::single_case(&executable, &self.config);
-        match open.and_then(|open| check::search(&executable, &self.config, &open, 1, &self.budget))
+        let open = crate::cases::single_case(executable, &self.config);
+        match open.and_then(|open| check::search(executable, &self.config, &open, 1, &self.budget))
         {
             Ok(found) if found.cases.is_empty() && !found.is_vacuous() => {
                 Verdict::Passes { bound: Some(found.bound()) }

@@ -11,6 +11,8 @@ use bugassist_ir::pointer::{self, ObjectId};
 
 /// The most places in one object that an unknown offset is followed to.
 const MAX_PLACES: u64 = 1100;
+/// Past this many, each byte of a copy takes as long as an instruction. It is paid for beforehand.
+const CACHED_BYTES: u64 = 1 << 20;
 
 /// Where an access can land: the first cell of each place, under exclusive guards.
 pub(crate) struct Targets {
@@ -316,6 +318,7 @@ impl Executor<'_> {
             return Ok(false);
         };
         let Some((&(_, last), others)) = sources.places.split_last() else { return Ok(true) };
+        self.spend(size.saturating_sub(CACHED_BYTES))?;
         let mut content = vec![Cell::known(0); size as usize];
         let mut other = content.clone();
         state.pages.read(last, &mut content);
@@ -341,6 +344,11 @@ impl Executor<'_> {
         self.spend(size / 8)?;
         let mut cell = [Cell::known(0)];
         super::pages::spread(self.terms, byte, &mut cell);
+        if let Some(at) = self.certain_target(state, to, size, true) {
+            state.pages.fill(at..at + size as usize, cell[0]);
+            return Ok(true);
+        }
+        self.spend(size.saturating_sub(CACHED_BYTES))?;
         Ok(size == 0 || self.store_cells(state, to, &vec![cell[0]; size as usize], Terms::TRUE)?)
     }
 

@@ -158,6 +158,15 @@ impl Pages {
         numbers.for_each(|number| self.slot(number).clone_from(&page));
     }
 
+    /// The pages that lie wholly inside share their cells.
+    pub fn fill(&mut self, range: std::ops::Range<usize>, byte: Cell) {
+        let start = range.start.next_multiple_of(PAGE).min(range.end);
+        let end = (range.end - range.end % PAGE).max(start);
+        self.write(range.start, &[byte; PAGE][..start - range.start]);
+        self.reset(start / PAGE..end / PAGE, Some(byte));
+        self.write(end, &[byte; PAGE][..range.end - end]);
+    }
+
     pub fn read(&self, mut at: usize, mut cells: &mut [Cell]) {
         while !cells.is_empty() {
             let (now, later) = cells.split_at_mut(cells.len().min(PAGE - at % PAGE));
@@ -252,6 +261,23 @@ impl Pages {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_fill_changes_its_bytes_and_no_others() {
+        const BYTES: usize = 5 * PAGE;
+        let mut random = fastrand::Rng::with_seed(0);
+        let (mut pages, mut plain) = (Pages::new(Initial::new(Default::default())), [0; BYTES]);
+        pages.reset(0..BYTES / PAGE, Some(Cell::known(0)));
+        for byte in 1..=250 {
+            let start = random.usize(..BYTES);
+            let range = start..random.usize(start..=BYTES);
+            pages.fill(range.clone(), Cell::known(byte));
+            plain[range.clone()].fill(byte);
+            let mut cells = [Cell::known(0); BYTES];
+            pages.read(0, &mut cells);
+            assert!(cells == plain.map(Cell::known), "after {range:?}");
+        }
+    }
 
     /// Stores of a few terms at every width, on two paths that merge, against plain bytes.
     #[test]

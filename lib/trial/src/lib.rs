@@ -4,6 +4,7 @@
 //! gets there, shares its verdict with the variants that compute the same, and is paid for on a
 //! [`Meter`]. This crate never knows what a variant is for.
 
+mod ahead;
 mod meter;
 mod order;
 pub mod price;
@@ -13,6 +14,7 @@ mod runner;
 mod together;
 mod variant;
 
+pub use ahead::{Dispatcher, dispatch};
 pub use meter::Meter;
 pub use order::spread;
 pub use probe::{probe, probe_number};

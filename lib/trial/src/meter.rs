@@ -1,22 +1,30 @@
 //! The one limit on work: an allowance in steps, within the time that the user gave.
 
 use bugassist_project::Budget;
-use rayon::prelude::*;
+
+use crate::{Dispatcher, dispatch};
 
 #[derive(Clone, Copy)]
 pub struct Meter<'a> {
     budget: &'a Budget,
     allowance: u64,
     spent: u64,
+    expected: u64,
 }
 
 impl<'a> Meter<'a> {
-    /// Work runs side by side in batches of this size, so that an allowance ends at the same item
-    /// with any number of threads.
-    pub const BATCH: usize = 16;
-
     pub fn new(budget: &'a Budget, allowance: u64) -> Meter<'a> {
-        Meter { budget, allowance, spent: 0 }
+        Meter { budget, allowance, spent: 0, expected: 0 }
+    }
+
+    /// For items that cost about `work` each. Those under way then count as spent.
+    pub fn expecting(self, work: u64) -> Meter<'a> {
+        Meter { expected: work, ..self }
+    }
+
+    /// Whether another item may start, while so many are `under_way`. Two always may, if any does.
+    pub fn affords_another(&self, under_way: usize) -> bool {
+        !self.is_spent() && (under_way < 2 || self.expected * (under_way as u64) < self.left())
     }
 
     /// Ends only with the time.
@@ -62,19 +70,30 @@ impl<'a> Meter<'a> {
         items: impl IntoIterator<Item = T>,
         work: impl Fn(T) -> (R, u64) + Sync,
     ) -> Vec<R> {
-        let (mut items, mut results) = (items.into_iter(), Vec::new());
-        while !self.is_spent() {
-            let batch: Vec<T> = items.by_ref().take(Meter::BATCH).collect();
-            if batch.is_empty() {
-                break;
-            }
-            let done: Vec<_> = batch.into_par_iter().with_max_len(1).map(&work).collect();
-            for (result, cost) in done {
-                results.push(result);
-                self.spend(cost);
-            }
-        }
-        results
+        let items = Vec::from_iter(items).into_iter();
+        let mut mapping = Mapping { meter: self, items, results: Vec::new() };
+        dispatch(&mut mapping, work);
+        mapping.results
+    }
+}
+
+struct Mapping<'a, 'b, T, R> {
+    meter: &'a mut Meter<'b>,
+    items: std::vec::IntoIter<T>,
+    results: Vec<R>,
+}
+
+impl<T: Send, R: Send> Dispatcher for Mapping<'_, '_, T, R> {
+    type Item = T;
+    type Result = (R, u64);
+
+    fn next(&mut self, under_way: usize) -> Option<T> {
+        self.meter.affords_another(under_way).then(|| self.items.next())?
+    }
+
+    fn take(&mut self, (result, cost): (R, u64)) {
+        self.results.push(result);
+        self.meter.spend(cost);
     }
 }
 
@@ -82,15 +101,25 @@ impl<'a> Meter<'a> {
 mod tests {
     use super::*;
 
-    const BATCH: usize = Meter::BATCH;
+    #[test]
+    fn an_allowance_ends_at_the_same_item_however_long_each_takes() {
+        let (budget, count) = (Budget::default(), 20 + crate::ahead::AHEAD as u64);
+        for slow in [0, 7, 20] {
+            let mut meter = Meter::new(&budget, 201);
+            let done = meter.map(0..1000, |item| {
+                std::thread::sleep(std::time::Duration::from_millis(10 * u64::from(item == slow)));
+                (item, 10)
+            });
+            assert_eq!(done, (0..count).collect::<Vec<_>>());
+            assert_eq!((meter.spent(), meter.left()), (10 * count, 0));
+        }
+    }
 
     #[test]
-    fn an_allowance_ends_after_the_batch_that_spends_it() {
+    fn items_of_the_expected_cost_do_not_overrun_it() {
         let budget = Budget::default();
-        let mut meter = Meter::new(&budget, 10 * BATCH as u64 + 1);
-        let done = meter.map(0..1000, |item| (item, 10));
-        assert_eq!(done, (0..2 * BATCH).collect::<Vec<_>>());
-        assert_eq!((meter.spent(), meter.left()), (20 * BATCH as u64, 0));
+        let mut meter = Meter::new(&budget, 50).expecting(10);
+        assert_eq!(meter.map(0..1000, |item| (item, 10)).len(), 6);
     }
 
     #[test]

@@ -1,13 +1,12 @@
 //! One run of a test, with checkpoints along it, and when it first got to each function and site.
 
-use std::sync::OnceLock;
-
 use bugassist_c::tree::FunctionId;
 use bugassist_ir::Executable;
 use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_project::Test;
+use bugassist_vm::outcome::Outcome;
 use bugassist_vm::part::Passage;
-use bugassist_vm::{Machine, Mode, Printing, Run, Snapshot, Watch};
+use bugassist_vm::{Machine, Mode, Run, Snapshot, Tally, Watch};
 use rustc_hash::FxHashMap;
 
 /// A trial then repeats a few percent of the run, and the snapshots stay affordable. Near the end,
@@ -34,8 +33,11 @@ pub struct Recording {
     /// Each stretch in which a site runs, with the number of its first execution there. A last
     /// entry, past all stretches, has their count.
     executions: FxHashMap<SiteId, Vec<(usize, u32)>>,
-    /// False if the run was cut off, so that what it did not reach says nothing.
-    is_whole: bool,
+    /// The same for the visits of each component.
+    visits: FxHashMap<ComponentId, Vec<(usize, u32)>>,
+    /// How the run ended, and what it had printed.
+    pub outcome: Outcome,
+    pub output: Vec<u8>,
 }
 
 struct Recorder<'a> {
@@ -44,9 +46,10 @@ struct Recorder<'a> {
     length: u64,
     next: u64,
     bytes: usize,
-    is_entered: Vec<bool>,
-    /// By site: its executions so far, and the first stretch that it has no entry for.
-    counts: Vec<(u32, u32)>,
+    /// By site, its executions before this stretch.
+    counts: Vec<u32>,
+    /// The same by component.
+    visited: Vec<u32>,
     marks: FxHashMap<u32, u64>,
 }
 
@@ -55,71 +58,68 @@ fn spacing(length: u64, steps: u64) -> u64 {
 }
 
 impl Recorder<'_> {
-    fn note_function(&mut self, function: FunctionId, stretch: usize) {
-        if !std::mem::replace(&mut self.is_entered[function.0 as usize], true) {
-            self.recording.first_stretches.insert(function, stretch);
+    fn end_stretch(&mut self, tally: &Tally) {
+        let Recording { checkpoints, first_stretches, executions, visits, .. } =
+            &mut self.recording;
+        let stretch = checkpoints.len();
+        let components = (0..).map(ComponentId).zip(&tally.components);
+        for ((id, now), before) in components.zip(&mut self.visited) {
+            if now.count > *before {
+                visits.entry(id).or_default().push((stretch, std::mem::replace(before, now.count)));
+                let function = self.executable.component(id).function;
+                function
+                    .into_iter()
+                    .for_each(|it| _ = first_stretches.entry(it).or_insert(stretch));
+            }
         }
-    }
-
-    fn note_site(&mut self, site: SiteId) {
-        let stretch = self.recording.checkpoints.len();
-        let (count, unlisted) = &mut self.counts[site.0 as usize];
-        if stretch >= *unlisted as usize {
-            self.recording.executions.entry(site).or_default().push((stretch, *count));
-            *unlisted = stretch as u32 + 1;
+        for ((site, &now), before) in (0..).map(SiteId).zip(&tally.sites).zip(&mut self.counts) {
+            if now > *before {
+                executions.entry(site).or_default().push((stretch, std::mem::replace(before, now)));
+            }
         }
-        *count = count.saturating_add(1);
     }
 }
 
 impl Watch for Recorder<'_> {
-    fn wants_calls(&self) -> bool {
+    fn components(&self) -> Option<&[ComponentId]> {
+        Some(&[])
+    }
+
+    fn wants_tally(&self) -> bool {
         true
     }
 
-    fn call(&mut self, function: FunctionId, _: &Run) {
-        self.note_function(function, self.recording.checkpoints.len());
+    fn next_pause(&self) -> u64 {
+        self.next
     }
 
-    fn enter(&mut self, component: ComponentId, run: &Run) {
-        // One that was never seen to be called has been running from the start.
-        if let Some(function) = self.executable.component(component).function {
-            self.note_function(function, 0);
+    fn pause(&mut self, run: &Run) {
+        self.end_stretch(run.tally());
+        let (steps, snapshot, number) =
+            (run.steps(), run.snapshot(), self.recording.checkpoints.len());
+        // One that a case starts in may have entered none of its components yet.
+        for frame in &snapshot.stack().frames {
+            self.recording.first_stretches.entry(frame.code.function).or_insert(number);
         }
-        let steps = run.steps();
-        if steps >= self.next {
-            let number = self.recording.checkpoints.len();
-            let snapshot = run.snapshot();
-            self.bytes += snapshot.bytes();
-            self.recording.checkpoints.push(Checkpoint {
-                snapshot,
-                marks: self.marks.clone(),
-                steps,
-                number,
-            });
-            self.next =
-                if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
-        }
+        self.bytes += snapshot.bytes();
+        let marks = self.marks.clone();
+        self.recording.checkpoints.push(Checkpoint { snapshot, marks, steps, number });
+        self.next =
+            if self.bytes < MAX_BYTES { steps + spacing(self.length, steps) } else { u64::MAX };
     }
 
     fn arriving(&mut self, passage: &Passage, _: &Run) {
         *self.marks.entry(passage.number).or_default() += 1;
     }
-
-    fn value(&mut self, site: SiteId, value: u64, _: &Run) -> u64 {
-        self.note_site(site);
-        value
-    }
-
-    fn output(&mut self, site: SiteId, _: &Run) -> Printing<'_> {
-        self.note_site(site);
-        Printing::AsWritten
-    }
 }
 
 impl Recording {
-    /// Up to where the test first goes wrong.
-    pub fn of(executable: &Executable, test: &Test) -> Recording {
+    /// Up to where the test first goes wrong. It is made once, and `test` keeps it.
+    pub fn of<'t>(executable: &Executable, test: &'t Test) -> &'t Recording {
+        test.recording.get_or_init(|| Recording::make(executable, test))
+    }
+
+    fn make(executable: &Executable, test: &Test) -> Recording {
         let length = test.outcome.steps_while_right.min(test.step_limit);
         let mut recorder = Recorder {
             executable,
@@ -127,21 +127,32 @@ impl Recording {
             length,
             next: spacing(length, 0),
             bytes: 0,
-            is_entered: vec![false; executable.program.functions.len()],
-            counts: vec![(0, 0); executable.sites.len()],
+            counts: vec![0; executable.sites.len()],
+            visited: vec![0; executable.components.len()],
             marks: FxHashMap::default(),
         };
-        recorder.note_function(executable.entry, 0);
+        recorder.recording.first_stretches.insert(executable.entry, 0);
         let mode = Mode::trial(test.step_limit);
         let outcome = Machine::borrow(|machine| {
-            machine.run(executable, &executable.watched, &test.case, mode, &mut recorder)
+            let outcome =
+                machine.run(executable, &executable.watched, &test.case, mode, &mut recorder);
+            recorder.end_stretch(machine.tally());
+            recorder.recording.output = machine.output().to_vec();
+            outcome
         });
-        let Recorder { mut recording, counts, .. } = recorder;
+        let Recorder { mut recording, counts, visited, .. } = recorder;
         for (site, stretches) in &mut recording.executions {
-            stretches.push((usize::MAX, counts[site.0 as usize].0));
+            stretches.push((usize::MAX, counts[site.0 as usize]));
         }
-        recording.is_whole = outcome.kind() != Some(bugassist_ir::FaultKind::Interrupted);
-        recording
+        for (component, stretches) in &mut recording.visits {
+            stretches.push((usize::MAX, visited[component.0 as usize]));
+        }
+        Recording { outcome, ..recording }
+    }
+
+    /// How often `component` is entered in all, or by a checkpoint.
+    pub fn visits(&self, component: ComponentId, by: Option<&Checkpoint>) -> u32 {
+        count_by(self.visits.get(&component), by)
     }
 
     fn start_of(&self, stretch: usize) -> Option<&Checkpoint> {
@@ -150,7 +161,8 @@ impl Recording {
 
     /// Whether the run is known not to enter any of `functions` before it goes wrong.
     pub fn avoids(&self, functions: &[FunctionId]) -> bool {
-        self.is_whole && !functions.iter().any(|id| self.first_stretches.contains_key(id))
+        let is_whole = self.outcome.kind() != Some(bugassist_ir::FaultKind::Interrupted);
+        is_whole && !functions.iter().any(|id| self.first_stretches.contains_key(id))
     }
 
     /// The last checkpoint before any of `functions` is entered.
@@ -178,21 +190,35 @@ impl Recording {
 
     /// How often `site` runs in all.
     pub fn count(&self, site: SiteId) -> u32 {
-        self.executions.get(&site).and_then(|stretches| stretches.last()).map_or(0, |last| last.1)
+        count_by(self.executions.get(&site), None)
     }
 
     /// How often `site` has run by then.
     pub fn count_at(&self, site: SiteId, checkpoint: &Checkpoint) -> u32 {
-        self.executions.get(&site).map_or(0, |stretches| {
-            stretches[stretches.partition_point(|&(stretch, _)| stretch <= checkpoint.number)].1
-        })
+        count_by(self.executions.get(&site), Some(checkpoint))
     }
+
+    /// The first checkpoint that all of `components` are done with.
+    pub fn after_components(
+        &self,
+        executable: &Executable,
+        components: &[ComponentId],
+    ) -> Option<&Checkpoint> {
+        let sites = components.iter().flat_map(|&id| &executable.component(id).sites);
+        let all = sites.filter_map(|site| self.executions.get(site));
+        self.checkpoints.get(all.map(|it| it[it.len() - 2].0).max().unwrap_or(0))
+    }
+}
+
+fn count_by(stretches: Option<&Vec<(usize, u32)>>, checkpoint: Option<&Checkpoint>) -> u32 {
+    let last = checkpoint.map_or(usize::MAX - 1, |it| it.number);
+    stretches.map_or(0, |all| all[all.partition_point(|&(stretch, _)| stretch <= last)].1)
 }
 
 /// The recordings of the few tests that a search runs again and again, each made when first needed.
 pub struct Recordings<'a> {
     executable: &'a Executable,
-    tests: Vec<(&'a Test, OnceLock<Recording>)>,
+    tests: Vec<&'a Test>,
 }
 
 impl<'a> Recordings<'a> {
@@ -200,8 +226,7 @@ impl<'a> Recordings<'a> {
         executable: &'a Executable,
         tests: impl IntoIterator<Item = &'a Test>,
     ) -> Recordings<'a> {
-        let tests = tests.into_iter().map(|test| (test, OnceLock::new())).collect();
-        Recordings { executable, tests }
+        Recordings { executable, tests: tests.into_iter().collect() }
     }
 
     pub fn executable(&self) -> &'a Executable {
@@ -209,7 +234,7 @@ impl<'a> Recordings<'a> {
     }
 
     pub fn of(&self, test: &Test) -> Option<&Recording> {
-        let (_, recording) = self.tests.iter().find(|(known, _)| std::ptr::eq(*known, test))?;
-        Some(recording.get_or_init(|| Recording::of(self.executable, test)))
+        let test = self.tests.iter().find(|&&known| std::ptr::eq(known, test))?;
+        Some(Recording::of(self.executable, test))
     }
 }

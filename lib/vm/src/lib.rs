@@ -21,6 +21,7 @@ mod progress;
 mod remains;
 mod snapshot;
 mod step;
+mod tally;
 mod threads;
 mod watch;
 pub mod witness;
@@ -47,6 +48,7 @@ use part::Referee;
 use progress::Progress;
 use remains::Allocations;
 pub use snapshot::Snapshot;
+pub use tally::{Tally, Visits};
 use threads::{Stack, Turns};
 pub use watch::{Printing, Step, Unwatched, Watch};
 
@@ -76,6 +78,7 @@ pub struct Machine {
     routines: Routines,
     /// By component, if the watch wants it.
     covered: Vec<bool>,
+    tally: Tally,
     /// The objects of the running functions, oldest first.
     stack_objects: Vec<ObjectId>,
     output: Vec<u8>,
@@ -109,6 +112,8 @@ pub struct Run<'a> {
     next_poll: u64,
     /// Whether it is time to look for an endless loop.
     is_suspect: bool,
+    /// Whether it is time to ask the watch again what it wants.
+    is_heed_due: bool,
     progress: Progress<'a>,
     /// The step and the stack of the first wrong byte.
     first_wrong: Option<(u64, Fault)>,
@@ -160,6 +165,11 @@ impl Machine {
         &self.covered
     }
 
+    /// That of the last run. Empty unless its watch wanted one.
+    pub fn tally(&self) -> &Tally {
+        &self.tally
+    }
+
     /// What the last run printed.
     pub fn output(&self) -> &[u8] {
         &self.output
@@ -182,6 +192,7 @@ impl<'a> Run<'a> {
         machine.memory.set_fill(case.fill());
         machine.routines.clear();
         machine.covered.clear();
+        machine.tally.clear();
         let mut run = Run {
             machine,
             executable,
@@ -194,6 +205,7 @@ impl<'a> Run<'a> {
             turns: Turns::default(),
             waiting: BTreeMap::new(),
             is_suspect: false,
+            is_heed_due: false,
             referee: Referee::default(),
             is_exiting: false,
             unopened: Vec::new(),
@@ -237,6 +249,7 @@ impl<'a> Run<'a> {
         }
         self.schedule_poll();
         self.drop_stale_coverage();
+        self.is_heed_due = true;
         // Each time that a run has doubled in length, if the limit is much further off than that.
         const FAR: u64 = 100_000_000;
         self.is_suspect = self.next_poll.ilog2() > self.steps.ilog2()

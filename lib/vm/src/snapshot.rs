@@ -117,8 +117,8 @@ impl SavedFrame {
 }
 
 impl Run<'_> {
-    /// For a watch's `enter`, `value`, `output`, `call` and `arriving`. A resumed run begins with the instruction
-    /// that is being reported, and so reports it again.
+    /// For a watch's `enter`, `pause`, `value`, `output`, `call` and `arriving`. A resumed run begins with
+    /// the instruction that is being reported, and so reports it again.
     ///
     /// A site on memory reports each scalar within one instruction: take its snapshot at the first.
     pub fn snapshot(&self) -> Snapshot {

@@ -27,6 +27,9 @@ impl<'a> Run<'a> {
     pub(crate) fn execute(&mut self, watch: &mut dyn Watch) -> Stop {
         self.heed(watch);
         loop {
+            if take(&mut self.is_heed_due) {
+                self.heed(watch);
+            }
             let stepped = if take(&mut self.is_suspect) && !self.fast.wishes.traces {
                 self.look_for_endless_loop(watch)
             } else if self.fast.wishes.steps {
@@ -118,6 +121,9 @@ impl<'a> Run<'a> {
 
     fn step(&mut self, instr: Instr, watch: &mut dyn Watch) -> Result<(), Stop> {
         let code = self.frame().code;
+        if self.fast.wishes.tallies {
+            self.count_execution(instr);
+        }
         match instr {
             Instr::Move { to, from } => self.set(to, self.get(from)),
             Instr::Binary { op, width, to, a, b } => {
@@ -225,6 +231,12 @@ impl<'a> Run<'a> {
                 if self.fast.wishes.covers {
                     self.machine.covered[component.0 as usize] = true;
                 }
+                if self.steps >= self.fast.pause {
+                    watch.pause(self);
+                    self.fast.pause = watch.next_pause();
+                }
+                // After the pause, as a run that resumes there comes to this again.
+                self.machine.tally.visit(component, self.steps, self.frames.len());
                 if self.is_heard() {
                     watch.enter(component, self);
                 }
@@ -277,6 +289,23 @@ impl<'a> Run<'a> {
             }
         }
         Ok(())
+    }
+
+    fn count_execution(&mut self, instr: Instr) {
+        match instr {
+            Instr::Relax { site, .. }
+            | Instr::RelaxPosition { site, .. }
+            | Instr::Output { site, .. } => self.machine.tally.execute(site),
+            Instr::RelaxMemory { address, site } => {
+                let address = self.get(address);
+                let size = self.machine.memory.rest(address).map_or(0, |(bytes, _)| bytes.len());
+                let fits =
+                    |&(at, shape): &(u64, Shape)| at + u64::from(shape.bytes()) <= size as u64;
+                let scalars = self.executable.site(site).scalars().take_while(fits);
+                scalars.for_each(|_| self.machine.tally.execute(site));
+            }
+            _ => {}
+        }
     }
 
     /// The instructions that make, end and clear objects.

@@ -34,7 +34,8 @@ pub struct Step<'a> {
 /// accesses to a watch that wants them.
 pub trait Watch {
     /// The only components whose `enter`, `value` and `output` it wants, and that it may relax. The
-    /// others run as fast as plain code. `None` is all. This and each `wants_` are asked at the start.
+    /// others run as fast as plain code. `None` is all. This and each `wants_` are asked at the start,
+    /// and again about every million steps.
     fn components(&self) -> Option<&[ComponentId]> {
         None
     }
@@ -43,6 +44,18 @@ pub trait Watch {
     fn wants_coverage(&self) -> bool {
         false
     }
+
+    /// Whether to fill `Machine::tally`.
+    fn wants_tally(&self) -> bool {
+        false
+    }
+
+    /// With a tally, the step from which the next component that is entered calls `pause`.
+    fn next_pause(&self) -> u64 {
+        u64::MAX
+    }
+
+    fn pause(&mut self, _run: &Run) {}
 
     /// A failed check inside a relaxed component does not end the run.
     fn is_relaxed(&self, _component: ComponentId) -> bool {
@@ -123,6 +136,10 @@ impl Watch for Unwatched {
 impl Run<'_> {
     pub fn steps(&self) -> u64 {
         self.steps
+    }
+
+    pub fn tally(&self) -> &crate::Tally {
+        &self.machine.tally
     }
 
     pub fn output(&self) -> &[u8] {

@@ -38,6 +38,8 @@ pub struct Replay<'a> {
     witness: &'a Witness,
     /// By site. `None` for the sites of other components.
     executions: Vec<Option<u32>>,
+    /// The choices that are still to come.
+    left: usize,
 }
 
 impl<'a> Replay<'a> {
@@ -46,7 +48,22 @@ impl<'a> Replay<'a> {
         for site in witness.relaxed.iter().flat_map(|&id| &executable.component(id).sites) {
             executions[site.0 as usize] = Some(0);
         }
-        Replay { executable, witness, executions }
+        Replay { executable, witness, executions, left: witness.choices.len() }
+    }
+
+    /// For a run that is resumed before any choice, with so many executions of each site behind it.
+    pub fn resumed(mut self, executions: impl Fn(SiteId) -> u32) -> Replay<'a> {
+        for &site in
+            self.witness.relaxed.iter().flat_map(|&id| &self.executable.component(id).sites)
+        {
+            self.executions[site.0 as usize] = Some(executions(site));
+        }
+        self
+    }
+
+    /// Whether the rest of the run is as the program says.
+    pub fn is_over(&self) -> bool {
+        self.left == 0
     }
 
     /// Counts an execution of a relaxed site: its number, and what the witness chooses for it.
@@ -55,6 +72,7 @@ impl<'a> Replay<'a> {
         *count += 1;
         let execution = *count - 1;
         let chosen = self.witness.choices.get(&(site, execution));
+        self.left -= usize::from(chosen.is_some());
         let width = |_| self.executable.site(site).shape(execution).width();
         Some((execution, chosen.map(|&bits| bits & bugassist_logic::mask(width(bits)))))
     }
@@ -62,7 +80,7 @@ impl<'a> Replay<'a> {
 
 impl Watch for Replay<'_> {
     fn components(&self) -> Option<&[ComponentId]> {
-        Some(&self.witness.relaxed)
+        Some(if self.is_over() { &[] } else { &self.witness.relaxed })
     }
 
     fn is_relaxed(&self, component: ComponentId) -> bool {

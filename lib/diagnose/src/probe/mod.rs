@@ -83,6 +83,8 @@ struct Player<'a> {
     executions: Option<Vec<Execution>>,
     changed: Vec<((SiteId, u32), u64)>,
     reports: u64,
+    /// How many of the recipe's points are still to come. `None` if it has more to do than those.
+    left: Option<usize>,
 }
 
 impl Player<'_> {
@@ -100,7 +102,7 @@ impl Player<'_> {
 
 impl Watch for Player<'_> {
     fn components(&self) -> Option<&[ComponentId]> {
-        Some(self.components)
+        Some(if self.left == Some(0) { &[] } else { self.components })
     }
 
     fn is_relaxed(&self, component: ComponentId) -> bool {
@@ -114,7 +116,10 @@ impl Watch for Player<'_> {
     fn value(&mut self, site: SiteId, original: u64, run: &Run) -> u64 {
         let Some(number) = self.next(site, run) else { return original };
         let value = match (self.recipe.points.get(&(site, number)), self.recipe.everywhere) {
-            (Some(&bits), _) => bits,
+            (Some(&bits), _) => {
+                self.left = self.left.map(|left| left - 1);
+                bits
+            }
             (None, Some((changed, Nudge::FinishLine))) if changed == site => {
                 original + run.rest_of_line()
             }
@@ -229,6 +234,8 @@ impl<'a> Prober<'a> {
         }
         let count =
             |slot: &Slot| recording.zip(start).map_or(0, |(it, at)| it.count_at(slot.site, at));
+        let prints = self.sites().any(|(_, site)| site.role == Role::Output);
+        let has_only_points = !prints && recipe.everywhere.is_none();
         let mut player = Player {
             executable,
             recipe,
@@ -238,13 +245,25 @@ impl<'a> Prober<'a> {
             executions: lists_executions.then(Vec::new),
             changed: Vec::new(),
             reports: 0,
+            left: (has_only_points && !lists_executions).then_some(recipe.points.len()),
         };
-        let (mut runner, mode) = (Runner::new(self.meter), Mode::trial(test.step_limit));
+        // A change near the end that makes the run much longer has only repeated its work.
+        let end = self.window.filter(|_| test.is_finished());
+        let end = end.map_or(u64::MAX, |from| goal.length() + 8 * (goal.length() - from));
+        // The recording knows how a run ends in which nothing is changed.
+        let known =
+            recording.filter(|_| has_only_points && recipe.points.is_empty() && test.is_finished());
+        let known =
+            known.and_then(|it| Some((it, it.after_components(executable, &self.components)?)));
+        let end = known.map_or(end, |(_, at)| at.steps);
+        let (mut runner, mode) = (Runner::new(self.meter), Mode::trial(test.step_limit.min(end)));
         let outcome = runner.run(executable, &self.image, (test, start), mode, &mut player);
+        let (outcome, output) =
+            known.map_or((outcome, runner.output()), |(it, _)| (it.outcome.clone(), &it.output));
         let expected = test.case.stdout.as_ref();
         let miss = expected
             .filter(|_| outcome.kind() == Some(FaultKind::WrongOutput))
-            .and_then(|expected| Miss::between(runner.output(), expected.text(), outcome.matched));
+            .and_then(|expected| Miss::between(output, expected.text(), outcome.matched));
         self.meter = runner.meter;
         self.meter.spend(price::REPORT * player.reports);
         Attempt {

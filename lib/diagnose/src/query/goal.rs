@@ -20,8 +20,8 @@ pub struct Goal<'a> {
     pub test: &'a Test,
     bounds: [OnceLock<Bounds>; LEVELS],
     reach: OnceLock<Reach>,
-    /// `None` for a goal that is asked about too seldom to be worth one.
-    recording: Option<OnceLock<Recording>>,
+    /// It is asked about often enough to be worth a recording.
+    is_recorded: bool,
     internal_errors: AtomicUsize,
 }
 
@@ -32,26 +32,20 @@ impl<'a> Goal<'a> {
             test,
             bounds: Default::default(),
             reach: OnceLock::new(),
-            recording: None,
+            is_recorded: false,
             internal_errors: AtomicUsize::new(0),
         }
     }
 
     /// One for each of `tests`. Probes of the first `recorded` start at checkpoints.
     pub fn each(subject: &'a Subject, tests: &[&'a Test], recorded: usize) -> Vec<Goal<'a>> {
-        let goal = |(index, &test)| Goal {
-            recording: (index < recorded).then(OnceLock::new),
-            ..Goal::new(subject, test)
-        };
+        let goal =
+            |(index, &test)| Goal { is_recorded: index < recorded, ..Goal::new(subject, test) };
         tests.iter().enumerate().map(goal).collect()
     }
 
     pub(crate) fn recording(&self) -> Option<&Recording> {
-        Some(
-            self.recording
-                .as_ref()?
-                .get_or_init(|| Recording::of(&self.subject.executable, self.test)),
-        )
+        self.is_recorded.then(|| Recording::of(&self.subject.executable, self.test))
     }
 
     /// Runs one query, whose formula nothing else uses. An internal error costs only its answer.

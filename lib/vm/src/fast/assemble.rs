@@ -308,6 +308,10 @@ impl Assembler<'_> {
                 Some(Op { handler: calls::leave::<false>, a, y, ..EXIT })
             }
             Work::Cover(component) => Some(Op { handler: op::cover, x: component.0, ..EXIT }),
+            Work::Visit(component) => Some(Op { handler: op::visit, x: component.0, y, ..EXIT }),
+            Work::Execute(site, to, from) => {
+                Some(Op { handler: op::execute, x: site.0, to, a: self.register(from), ..EXIT })
+            }
             Work::Lifetime => Some(Op { handler: calls::lifetime, x: item.last + 1, y, ..EXIT }),
             Work::Slow => {
                 // Entering here would only be to leave again.

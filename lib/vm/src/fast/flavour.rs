@@ -29,6 +29,7 @@ impl Interest {
 pub(crate) struct Wishes {
     pub interest: Interest,
     pub covers: bool,
+    pub tallies: bool,
     pub traces: bool,
     /// No fast code runs at all.
     pub steps: bool,
@@ -45,9 +46,11 @@ impl Wishes {
             watch.wants_accesses() || self.steps,
             watch.wants_loops(),
             watch.wants_calls(),
+            watch.wants_tally(),
         );
-        let mut has_changed = asked != (self.covers, self.traces, self.iterates, self.calls);
-        (self.covers, self.traces, self.iterates, self.calls) = asked;
+        let mut has_changed =
+            asked != (self.covers, self.traces, self.iterates, self.calls, self.tallies);
+        (self.covers, self.traces, self.iterates, self.calls, self.tallies) = asked;
         if watch.components() != self.interest.0.as_deref() {
             let mut interest = Interest(watch.components().map(<[_]>::to_vec));
             interest.0.iter_mut().for_each(|wanted| wanted.sort_unstable());
@@ -74,6 +77,7 @@ impl Wishes {
             covered: self.covers.then_some(covered),
             traces: self.traces,
             iterates: self.iterates,
+            tallies: self.tallies,
         }
     }
 }
@@ -86,6 +90,7 @@ pub(super) struct Flavour<'a> {
     covered: Option<&'a [bool]>,
     pub traces: bool,
     pub iterates: bool,
+    pub tallies: bool,
 }
 
 /// The routines of one code.
@@ -107,6 +112,7 @@ impl Flavour<'_> {
         let shelf = code.routines.get_or_init(Shelf::default);
         let is_usual = !self.traces
             && !self.iterates
+            && !self.tallies
             && self.covered.is_none()
             && self.interest.0.as_ref().is_none_or(Vec::is_empty);
         if is_usual {
@@ -116,9 +122,9 @@ impl Flavour<'_> {
         let routine = match self.covered {
             Some([_, ..]) => Arc::new(assemble(code, &self)),
             covered => {
-                let Flavour { interest, traces, iterates, .. } = self;
+                let Flavour { interest, traces, iterates, tallies, .. } = self;
                 let covered = covered.map(|_| &[][..]);
-                shelf.other(code, Flavour { interest, covered, traces, iterates })
+                shelf.other(code, Flavour { interest, covered, traces, iterates, tallies })
             }
         };
         let pointer = Arc::as_ptr(&routine);

@@ -14,7 +14,7 @@ use crate::memory::lines::REACH;
 fn silenced(code: &Code, flavour: &Flavour) -> Vec<Option<Instr>> {
     let mut instrs: Vec<Option<Instr>> = Vec::with_capacity(code.instrs.len());
     for (&instr, origin) in code.instrs.iter().zip(&code.origins) {
-        let is_silent = || !flavour.interest.includes(origin.component);
+        let is_silent = || !flavour.tallies && !flavour.interest.includes(origin.component);
         instrs.push(match instr {
             Instr::Enter { component } if is_silent() && !flavour.covers(component) => None,
             Instr::Relax { to, from, .. } if is_silent() => Some(Instr::Move { to, from }),
@@ -244,10 +244,11 @@ impl Fuser<'_> {
     }
 
     fn enter(&self, component: ComponentId) -> Work {
-        if self.flavour.interest.includes(Some(component)) {
-            Work::Slow
-        } else {
-            Work::Cover(component)
+        let is_heard = self.flavour.interest.includes(Some(component));
+        match (is_heard, self.flavour.tallies, self.flavour.covers(component)) {
+            (false, true, false) => Work::Visit(component),
+            (false, false, _) => Work::Cover(component),
+            _ => Work::Slow,
         }
     }
 
@@ -302,6 +303,11 @@ impl Fuser<'_> {
             Instr::Call { to, call } => Work::Call(to.0 as u16, call),
             Instr::Return { value, missing: false } => Work::Return(self.sources([value])[0]),
             Instr::Enter { component } => self.enter(component),
+            Instr::Relax { to, from, site }
+                if !self.flavour.interest.includes(self.code.origins[self.pc].component) =>
+            {
+                Work::Execute(site, to.0 as u16, self.sources([from])[0])
+            }
             Instr::Iterate { counter } if !self.flavour.iterates => {
                 let count = Source::Register(counter.0 as u16);
                 set(counter, Value::Binary(BinaryOp::Add, 64, count, Source::Bits(1)))

@@ -145,6 +145,8 @@ impl Routines {
 #[derive(Default)]
 pub(crate) struct Fast {
     pub wishes: Wishes,
+    /// From this step on, a component is entered by `step`, which tells the watch.
+    pub pause: u64,
     /// The steps at which the routines were last remade without what is already covered, or 0.
     remade_at: u64,
     /// How many frames there may be before `step` must make room, or refuse.
@@ -162,6 +164,10 @@ impl<'a> Run<'a> {
     pub(crate) fn heed(&mut self, watch: &dyn Watch) {
         if self.fast.wishes.update(watch) {
             self.drop_routines();
+        }
+        self.fast.pause = watch.next_pause();
+        if self.fast.wishes.tallies {
+            self.machine.tally.make_room(self.executable);
         }
         if self.fast.wishes.covers {
             self.machine.covered.resize(self.executable.components.len(), false);

@@ -11,6 +11,7 @@
 //! routine that ends with an exit and whose jumps stay inside it; the registers that it names lie in
 //! the frame at `registers`; `lines` belongs to the memory of `run`.
 
+use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_ir::pointer;
 use bugassist_logic::{BinaryOp, Conversion, mask, sign_extend};
 
@@ -315,6 +316,23 @@ handlers! {
             Ok(index) => state.follow(edges[index].1),
             Err(_) => state.next(),
         }
+    }
+
+    /// Enters component `x`, after `y` steps.
+    fn visit[](op, state) {
+        let step = (state.run.fast.horizon - state.fuel + i64::from(op.y)) as u64;
+        if step >= state.run.fast.pause {
+            return state.exit();
+        }
+        state.run.machine.tally.visit(ComponentId(op.x), step, state.run.frames.len());
+        state.next()
+    }
+
+    /// Copies register `a` at site `x`.
+    fn execute[](op, state) {
+        state.run.machine.tally.execute(SiteId(op.x));
+        let value = state.get(op.a);
+        state.set(op.to, value)
     }
 
     fn cover[](op, state) {

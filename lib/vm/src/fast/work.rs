@@ -1,6 +1,6 @@
 //! What one operation of the fast code does: the work of several neighbouring instructions.
 
-use bugassist_ir::component::ComponentId;
+use bugassist_ir::component::{ComponentId, SiteId};
 use bugassist_logic::{BinaryOp, Conversion};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,6 +73,10 @@ pub(super) enum Work {
     Call(u16, u32),
     Return(Source),
     Cover(ComponentId),
+    /// For the tally.
+    Visit(ComponentId),
+    /// A copy that the tally counts.
+    Execute(SiteId, u16, Source),
     /// Making, ending or clearing an object.
     Lifetime,
     /// Left to the instruction itself.
