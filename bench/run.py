@@ -28,6 +28,7 @@ from modes import (
     speed,
     stopping,
     suite,
+    upstream,
 )
 
 Mode = Callable[[Context], None]
@@ -40,6 +41,7 @@ ON_CORPUS: dict[str, tuple[Mode, str]] = {
     "single": (single.run, "ba-pipe given one failing test"),
     "pipeline": (pipeline.run, "ba-encode | ba-solve | ba-map, one failing test a run"),
     "repair": (repair.run, "ba-repair, with each patch applied and checked again"),
+    "upstream": (upstream.run, "ba-repair on real projects, against their own fixes"),
     "batch": (batch.run, "ba-pipe --batch, once for each suite"),
     "editor": (editor.run, "ba-lsp, from a save to its diagnostics"),
     "cbmc": (cbmc.run, "our encoder against the CBMC route, and solver against solver"),
@@ -79,7 +81,7 @@ def parser() -> argparse.ArgumentParser:
             mode.add_argument(
                 "--outside", metavar="SOLVER", help="also gets each project's instance"
             )
-        if name == "since":
+        if name in ("since", "upstream"):
             mode.add_argument("fixed", type=Path, metavar="FIXED_DIR", help="each case, fixed")
         if name == "cbmc":
             mode.add_argument("--limit", type=int, default=10, help="how many of the cases")
