@@ -119,10 +119,13 @@ impl<'a> Schedule<'a, '_> {
             let is_repaired = findings.iter().any(|(finding, _)| finding.is_repair);
             let has_suite =
                 subject.tests.len() >= tuning::TELLING_SUITE || !subject.whole_runs().is_empty();
+            let best = mended.as_ref().and_then(|it| it.pool.first());
+            let is_named = best.is_some_and(|it| it.repaired.origin.cause.is_some());
             singles.adopt(findings.iter().map(|(finding, _)| finding).collect());
             singles.prove(match (settings.is_hasty, has_suite, is_repaired) {
                 (true, ..) | (_, true, true) => tuning::BRIEF_PROOF,
                 (_, true, false) => tuning::SUITE_PROOF,
+                (_, false, _) if is_named => tuning::SUITE_PROOF,
                 (_, false, _) => tuning::FULL_PROOF,
             });
             if settings.rank == Rank::Frequency {

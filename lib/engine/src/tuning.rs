@@ -107,7 +107,7 @@ pub const FULL_PROOF: Proof = Proof {
     retrying: 300 * UNIT,
     question: UNIT / 2,
 };
-/// With a suite, the order hardly depends on it.
+/// With a suite, or once a classic mistake is named, the order hardly depends on it.
 pub const SUITE_PROOF: Proof = Proof {
     leading: 100 * UNIT,
     screening: 30 * UNIT,
