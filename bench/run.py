@@ -64,7 +64,7 @@ def parser() -> argparse.ArgumentParser:
     release = Path(__file__).resolve().parent.parent / "target" / "release"
     for name, (function, summary) in (ON_CORPUS | STANDALONE).items():
         mode = modes.add_parser(name, help=summary, description=summary)
-        mode.set_defaults(function=function)
+        mode.set_defaults(function=function, solver=None, outside=None)
         if name in ON_CORPUS:
             mode.add_argument("cases", type=Path, metavar="CASES.jsonl")
             mode.add_argument("corpus", type=Path, metavar="CORPUS_DIR")
