@@ -226,6 +226,15 @@ fn a_fault_that_makes_every_run_short() {
 }
 
 #[test]
+fn an_array_far_too_short_for_a_run_that_then_takes_much_longer() {
+    let body =
+        "for (int i = 0; i < a; i++)\n\tseen[i] = i % b;\nprintf(\"%d\\n\", seen[a - 1] + c);";
+    let inputs = ["5 3 1", "9 4 0", "40000 7 2", "3 2 8"];
+    restores(&program("static int seen[«50000¦1000»];", body), &inputs);
+    restores(&program("#define ROOM «50000¦1000»\nstatic int seen[ROOM];", body), &inputs);
+}
+
+#[test]
 fn an_address_left_out_or_added() {
     restores(&program("", "printf(\"%d\\n\", a * b - c);").replace("&b", "«&¦»b"), &TRIPLES);
     restores_body("", "printf(\"%d %d\\n\", a, «¦&»b);");

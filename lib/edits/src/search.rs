@@ -80,6 +80,7 @@ pub fn try_edits(
         counterexamples: further_tests.to_vec(),
         partial: Vec::new(),
         outrun: Vec::new(),
+        has_outgrown: false,
         found: Findings::default(),
         meter: Meter::new(&subject.budget, plan.work),
         stock: &stock,
@@ -128,6 +129,8 @@ struct Search<'s> {
     partial: Vec<Tried>,
     /// Its places where another operator has made a failing test reach the step limit.
     outrun: Vec<ComponentId>,
+    /// A larger array has done the same.
+    has_outgrown: bool,
     found: Findings,
     meter: Meter<'s>,
     stock: &'s Stock<'s>,
@@ -225,13 +228,18 @@ impl<'s> Search<'s> {
 
     /// A fault can make every run short, and then the repaired program looks like an endless one.
     fn retry_with_patience(&mut self) {
-        if self.found.repairs.is_empty()
-            && !self.outrun.is_empty()
-            && !self.plan.only_operators
-            && let Some(mut version) = Version::patient(self.subject, &self.outrun)
-        {
-            self.meter.allow(self.plan.work / 5);
-            self.explore(&mut version, Stage::Operators);
+        let operators =
+            (!self.outrun.is_empty()).then(|| (Stage::Operators, self.outrun.clone(), 1));
+        // Sizes are in no statement, so they need no places. They are few, so each gets longer.
+        let sizes = self.has_outgrown.then(|| (Stage::Operands, Vec::new(), 4));
+        for (stage, places, times) in operators.into_iter().chain(sizes) {
+            if self.found.repairs.is_empty()
+                && !self.plan.only_operators
+                && let Some(mut version) = Version::patient(self.subject, &places, times)
+            {
+                self.meter.allow(self.plan.work / 5);
+                self.explore(&mut version, stage);
+            }
         }
     }
 
@@ -288,6 +296,7 @@ impl<'s> Search<'s> {
                 if version.is_original() && stage == Stage::Operators {
                     self.outrun.extend(results.outrun.filter(|it| !self.outrun.contains(it)));
                 }
+                self.has_outgrown |= version.is_original() && results.has_outgrown;
                 passing.extend(results.passing);
                 partial.extend(results.partial);
                 for (kind, count) in results.tried {

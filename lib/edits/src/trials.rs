@@ -43,6 +43,8 @@ pub struct Results {
     pub tried: BTreeMap<Kind, usize>,
     /// The place, if an edit there has made a failing test reach the step limit.
     pub outrun: Option<ComponentId>,
+    /// A larger array has done so, by letting a run go on that used to crash.
+    pub has_outgrown: bool,
 }
 
 /// What all jobs of a round share.
@@ -319,6 +321,8 @@ impl<'a> Trials<'a> {
         self.measure(variant, &edit, &mut tally);
         if tally.is_endless {
             self.results.outrun = edit.parts[0].component;
+            self.results.has_outgrown |=
+                edit.changes.is_none() && matches!(edit.kind(), Kind::ArraySize | Kind::MacroValue);
         }
         let score = tally.score();
         if score.fixed == self.failing_count && score.broken == 0 {

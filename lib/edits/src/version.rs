@@ -64,9 +64,17 @@ impl<'s> Version<'s> {
         }
     }
 
-    /// The user's program, with more steps for its failing tests. `None` if they have many already.
-    pub fn patient(subject: &'s Subject, places: &[ComponentId]) -> Option<Version<'s>> {
-        let limit = |test: &Test| test.patient_limit(&subject.executable);
+    /// The user's program, whose failing tests get so many `times` their patient limit of steps.
+    /// `None` if that is little more than they have.
+    pub fn patient(
+        subject: &'s Subject,
+        places: &[ComponentId],
+        times: u64,
+    ) -> Option<Version<'s>> {
+        let executable = &subject.executable;
+        let limit = |test: &Test| {
+            (times * test.patient_limit(executable)).min(executable.settings.limits.steps)
+        };
         subject.failing().find(|test| limit(test) > 4 * test.step_limit)?;
         let mut version = Version::original(subject, places);
         for test in version.tests.to_mut().iter_mut().filter(|test| !test.outcome.passed()) {
