@@ -1,6 +1,7 @@
 //! Arithmetic in 32 bits whose result needs 64.
 
 use bugassist_c::tree::{AssignForm, BinaryOp, Expr, ExprKind};
+use bugassist_c::types::Type;
 use bugassist_c::typing::strip_implicit;
 use bugassist_ir::{Executable, Settings};
 use bugassist_vm::outcome::FaultKind;
@@ -61,6 +62,11 @@ fn has_large_number(text: &[u8]) -> bool {
         .any(|it| it > i32::MAX as u64)
 }
 
+/// Whether `ty` has values beyond 32 bits.
+fn holds_more(ty: &Type) -> bool {
+    ty.is_floating() || matches!(ty, Type::Int(kind) if kind.bytes() > 4)
+}
+
 /// What no check sees: an unsigned product, a shift, a wide value that is cut, a large number that is read.
 fn unchecked<'a>(scene: &Scene<'a>) -> Vec<Seed<'a>> {
     let cases = || scene.version.failing().take(CHECKED_TESTS).map(|test| &test.case);
@@ -79,12 +85,10 @@ fn unchecked<'a>(scene: &Scene<'a>) -> Vec<Seed<'a>> {
             (Some(BinaryOp::Multiply | BinaryOp::ShiftLeft), _) => is_large || is_widened,
             (Some(BinaryOp::Add), _) => is_large && !node.expr.ty.is_signed(),
             (_, ExprKind::AddressOf(target)) => reads_large && is_narrow(&target.ty) && is_read(),
-            _ => {
-                is_large
-                    && node.expr.ty.is_integer()
-                    && !is_narrow(&node.expr.ty)
-                    && converted.is_some_and(is_narrow)
+            (_, ExprKind::Cast { operand, .. }) if is_narrow(&node.expr.ty) => {
+                is_large && holds_more(&operand.ty)
             }
+            _ => is_large && holds_more(&node.expr.ty) && converted.is_some_and(is_narrow),
         }
     };
     scene.nodes().filter(is_seed).collect()

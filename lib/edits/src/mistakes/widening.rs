@@ -226,11 +226,19 @@ impl<'a> Widening<'a> {
         Some(replacements)
     }
 
-    /// For a seed none of whose operands becomes wide.
+    /// For a seed that is a cast to 32 bits, or none of whose operands becomes wide.
     fn cast(&self, function: FunctionId, seed: &Expr) -> Option<Replacement> {
+        if matches!(seed.kind, ExprKind::Cast { .. }) && seed.span.exact {
+            let words = tokens(self.program, seed.span);
+            let name = integer_type(words.split(|it| it.text == ")").next()?)?;
+            return Some(Replacement::of(seed.span.file, name, wide(&seed.ty).describe(&[])));
+        }
         let ExprKind::Binary(op, left, right) = &seed.kind else { return None };
         let counts_right = *op != BinaryOp::ShiftLeft;
-        if self.is_large(function, left) || (counts_right && self.is_large(function, right)) {
+        if !is_narrow(&seed.ty)
+            || self.is_large(function, left)
+            || (counts_right && self.is_large(function, right))
+        {
             return None;
         }
         let mut first = strip_implicit(left);
