@@ -28,6 +28,19 @@ fn complaint(source: &str) -> Option<String> {
     if !line.ends_with("// fault") || !first["reason"].as_str().unwrap().contains(cause) {
         return Some(format!("the first suspect is {first}"));
     }
+    let suspects = report["suspects"].as_array().unwrap();
+    let is_listed = |edit: &&Value| {
+        let line = edit["line"].as_u64();
+        edit["replacement"].as_str().unwrap().contains('\n')
+            || suspects
+                .iter()
+                .any(|it| (it["line"].as_u64()..=it["end_line"].as_u64()).contains(&line))
+    };
+    if let Some(edit) =
+        first["repair"]["edits"].as_array().unwrap().iter().find(|it| !is_listed(it))
+    {
+        return Some(format!("no suspect has the line of {edit}"));
+    }
     let repaired = scratch.shell(
         "ba-repair prog.c --tests tests.jsonl --apply &&
          ba-pipe prog.c --tests further.jsonl --run-only --fail-on-fault",

@@ -46,6 +46,8 @@ pub(crate) struct Dossier<'a> {
     /// Each at which a change to it alone suffices.
     pub iterations: Vec<u32>,
     pub patch: Option<&'a Candidate>,
+    /// The patch mends a mistake that is made elsewhere, and has to change this place too.
+    pub is_rewritten: bool,
     /// That it is the fault.
     pub chance: f64,
     pub signals: Signals,
@@ -62,6 +64,7 @@ impl<'a> Dossier<'a> {
             finding: None,
             iterations: Vec::new(),
             patch: None,
+            is_rewritten: false,
             chance: 0.0,
             signals: Signals::default(),
         }
@@ -231,6 +234,33 @@ impl<'a> Dossiers<'a> {
     }
 }
 
+/// The fix of a classic mistake is shown at its cause, but may change declarations, formats and
+/// callers. Those places are suspects too, with no more chance than the model gives them.
+fn add_rewritten<'a>(known: &'a Known<'a>, dossiers: &mut Vec<Dossier<'a>>) {
+    let Some((finding, Some(patch))) = known.findings.first() else { return };
+    let changes = patch.repaired.patch.replacements().filter(|change| {
+        let is_new_line = change.span.start == change.span.end && change.text.contains('\n');
+        patch.repaired.origin.cause.is_some() && !is_new_line
+    });
+    for change in changes {
+        let place = known.subject.place(change.span);
+        let is_here = |dossier: &Dossier| {
+            let own = known.subject.place(dossier.span);
+            own.file == place.file && (own.line..=own.end_line).contains(&place.line)
+        };
+        if dossiers.iter().any(|it| it.evidence() != Evidence::Unproven && is_here(it)) {
+            continue;
+        }
+        let index = dossiers.iter().position(is_here).unwrap_or_else(|| {
+            dossiers.push(Dossier::at(change.span));
+            dossiers.len() - 1
+        });
+        let dossier = &mut dossiers[index];
+        (dossier.finding, dossier.patch, dossier.is_rewritten) =
+            (Some(finding), Some(*patch), true);
+    }
+}
+
 /// The likeliest first.
 pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
     let Known { subject, goals, .. } = *known;
@@ -257,6 +287,7 @@ pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
         .iter_mut()
         .zip(lines::chances(&signals, scene))
         .for_each(|(it, chance)| it.chance = chance);
+    add_rewritten(known, &mut dossiers);
     dossiers.sort_by(|a, b| b.chance.total_cmp(&a.chance));
     dossiers
 }

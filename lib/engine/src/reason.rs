@@ -29,6 +29,10 @@ fn by_evidence(known: &Known, dossier: &Dossier) -> String {
     let (subject, signals) = (known.subject, &dossier.signals);
     let is_diagnosis = dossier.evidence() == Evidence::Diagnosis;
     match dossier.finding {
+        Some(finding) if dossier.is_rewritten => {
+            let place = subject.place(finding.span);
+            format!("the fix of the mistake at {}:{} changes it too", place.file, place.line)
+        }
         Some(finding) if finding.is_repair => {
             let part = if finding.together_with.is_empty() { "" } else { "part of " };
             let cure = match subject.is_model_checked() {
