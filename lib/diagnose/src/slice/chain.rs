@@ -137,7 +137,7 @@ impl<'a> Chainer<'a> {
     fn executions(
         &self,
         witness: Option<&'a Witness>,
-        changed: &[Execution],
+        changed: &FxHashSet<Execution>,
     ) -> Option<Vec<Execution>> {
         let (executable, outcome) = (&self.subject.executable, &self.goal.test.outcome);
         let wrong_byte =
@@ -184,7 +184,11 @@ impl<'a> Chainer<'a> {
         Some(found)
     }
 
-    fn links(&self, witness: Option<&'a Witness>, changed: &[Execution]) -> Option<Vec<Remark>> {
+    fn links(
+        &self,
+        witness: Option<&'a Witness>,
+        changed: &FxHashSet<Execution>,
+    ) -> Option<Vec<Remark>> {
         let mut executions = self.executions(witness, changed).filter(|all| !all.is_empty())?;
         let skipped = executions.len().saturating_sub(MAX_LINKS);
         if skipped > 0 {
@@ -238,7 +242,7 @@ pub fn chain(
     let choices = witness.iter().flat_map(|witness| witness.choices.keys().copied());
     let is_own =
         |execution: &Execution| unit.components.contains(&executable.site(execution.0).component);
-    let (all, changed): (Vec<_>, Vec<_>) =
+    let (all, changed): (Vec<_>, FxHashSet<_>) =
         (choices.clone().collect(), choices.filter(is_own).collect());
     let from = goal.length().saturating_sub(steps);
     let late = goal.recording().filter(|_| from > 0).and_then(|it| it.after(from));
@@ -252,5 +256,5 @@ pub fn chain(
         chainer(early).filter(|_| !changed.is_empty() && !executable.is_static(unit.components[0]));
     let exact =
         of_witness.and_then(|it| it.links(None, &changed).or_else(|| it.links(witness, &changed)));
-    exact.or_else(|| chainer(late)?.links(None, &[])).unwrap_or_default()
+    exact.or_else(|| chainer(late)?.links(None, &FxHashSet::default())).unwrap_or_default()
 }
