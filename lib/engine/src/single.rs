@@ -67,8 +67,9 @@ impl<'a, 'b> Singles<'a, 'b> {
     pub fn fit(&self, plan: Plan) -> Plan {
         let length = self.goals[0].length();
         if length > tuning::VERY_LONG_RUN && self.standings.len() <= tuning::FEW_PLACES {
+            // With so little tried, the first edit that passes is often an accident.
             let work = tuning::EDITED_RUNS * length;
-            return Plan { work, versions: 0, only_operators: true, ..plan };
+            return Plan { work, afterwards: work, versions: 0, only_operators: true, ..plan };
         }
         let (leading, all): (f64, f64) =
             (self.chances.iter().take(plan.places).sum(), self.chances.iter().sum());
