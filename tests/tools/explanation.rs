@@ -128,3 +128,11 @@ fn a_narrowed_instance_keeps_a_fault_in_a_long_loop() {
         .json();
     assert!(crate::support::diagnosed_lines(&report).contains(&vec![7]), "{report}");
 }
+
+#[test]
+fn a_few_open_lines_are_all_listed_however_unlikely() {
+    let all = suspects(&price(), "--without solver --without probing");
+    let mut lines: Vec<_> = all.iter().map(|it| it["line"].as_u64().unwrap()).collect();
+    lines.sort();
+    assert_eq!(lines, [4, 8, 9, 10, 11, 12, 13]);
+}

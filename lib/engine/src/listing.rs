@@ -112,9 +112,11 @@ pub(crate) fn list<'a>(known: &'a Known<'a>, rank: Rank, report: &mut Report) {
     let has_suite =
         subject.passing().count() >= tuning::TELLING_SUITE || subject.test_code().is_some();
     let least = if has_suite { tuning::LEAST_LISTED } else { 10.0 * tuning::LEAST_LISTED };
+    let open = dossiers.iter().filter(|it| it.evidence() == Evidence::Unproven && is_open(it));
+    let least_open = if open.count() <= tuning::FEW_OPEN { 0.0 } else { tuning::LEAST_LISTED };
     dossiers.retain(|it| {
         it.evidence() != Evidence::Unproven
-            || it.chance >= if is_open(it) { tuning::LEAST_LISTED } else { least }
+            || it.chance >= if is_open(it) { least_open } else { least }
             || (rank == Rank::Frequency && it.cured_alone() > 0)
     });
     report.advice = report.advice.take().or(faults::advice(subject, &dossiers));

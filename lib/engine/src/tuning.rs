@@ -175,6 +175,8 @@ pub const OPEN_LEADS: usize = 24;
 /// A place that nothing has proved is listed only with this chance. The few below it hold little of
 /// the whole, and nobody reads that far.
 pub const LEAST_LISTED: f64 = 0.003;
+/// With no more lines open than this, all are listed: they fit on a screen, and an edit may mend any.
+pub const FEW_OPEN: usize = 12;
 /// With a lower chance than this for the first suspect, the report says that none stands out.
 pub const STANDS_OUT: f64 = 0.15;
 /// How many of the leading suspects get a chain, each for one traced run of at most so many steps.
