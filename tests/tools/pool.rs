@@ -55,6 +55,54 @@ fn the_input_that_tells_two_patches_apart_is_a_test_that_settles_it() {
     assert_eq!((verdict("own.jsonl"), verdict("other.jsonl")), (Some(0), Some(1)));
 }
 
+/// The library prints 0 for `weight` or for `limit`, and no test tells which. Gives the input
+/// that does, and each patch's result on it.
+fn parting(helper: &str, calls: &str, arguments: &str) -> [String; 3] {
+    let library = "#include <stdio.h>\nvoid weigh(const char *text)\n{\n    int weight = 0, limit = 0;\n\
+         sscanf(text, \"%d %d\", &weight, &limit);\n    if (weight >= limit)\n        printf(\"stop %d\\n\", 0);\n\
+         else\n        puts(\"go\");\n}\n";
+    let driver = format!(
+        "#include <stdio.h>\nvoid weigh(const char *text);\n{helper}\nint main(void)\n{{\n{calls}\nreturn 0;\n}}\n"
+    );
+    let scratch = Scratch::new();
+    scratch
+        .write("scale.c", library)
+        .write("tests/test_scale.c", &driver)
+        .write("driver.c", &driver)
+        .write("loads.txt", "56 56\n12 90\n78 78\n")
+        .write("stored.txt", "stop 56\ngo\nstop 78\n");
+    let all = repairs(&scratch, &format!("scale.c {arguments} --expect-stdout stored.txt"));
+    let field = |name| all[0]["rival"][name].as_str().unwrap_or_else(|| panic!("{all:?}")).into();
+    ["input", "result", "rival_result"].map(field)
+}
+
+const READER: &str = "char line[20];\nFILE *loads = fopen(\"loads.txt\", \"r\");\n\
+                      while (fgets(line, sizeof line, loads))\n    weigh(line);\nfclose(loads);";
+
+#[test]
+fn a_file_that_a_test_reads_from_disk_is_changed_too() {
+    let [input, own, other] = parting("", READER, "driver.c --files .");
+    let test: Value = serde_json::from_str(&input).unwrap_or_else(|_| panic!("{input}"));
+    assert_eq!(test["files"]["loads.txt"].as_str().unwrap().lines().count(), 3, "{input}");
+    assert_ne!(own, other);
+}
+
+#[test]
+fn a_test_program_with_stored_output_is_compared_by_what_it_prints_for_a_changed_file() {
+    let [input, own, other] = parting("", READER, "tests/test_scale.c --files .");
+    assert!(input.contains("in place of line") && input.ends_with("of loads.txt"), "{input}");
+    assert!(own.starts_with("prints \"stop ") && own != other, "{own} {other}");
+}
+
+#[test]
+fn strings_that_reach_the_library_through_a_helper_are_changed_too() {
+    let helper = "static void load(const char *text) { weigh(text); }";
+    let calls = "load(\"56 56\");\nload(\"12 90\");\nload(\"78 78\");";
+    let [input, own, other] = parting(helper, calls, "tests/test_scale.c");
+    assert!(input.contains("in place of the string at tests/test_scale.c"), "{input}");
+    assert!(own.starts_with("prints \"stop ") && own != other, "{own} {other}");
+}
+
 #[test]
 fn a_patch_that_leaves_an_array_on_a_new_input_is_not_offered() {
     let source = "#include <stdio.h>\nint fees[4] = {5, 7, 7, 9};\nint main(void)\n{\n    int zone, adults;\n    scanf(\"%d %d\", &zone, &adults);\n\

@@ -17,6 +17,8 @@ pub enum Tweak {
     Letter { text: Vec<u8>, occurrence: usize, offset: usize, letter: u8 },
     /// To the argument with this number among [`Calls::arguments`].
     Add { argument: usize, step: i64 },
+    /// In a file that the run reads. The input's case has the new content.
+    File,
 }
 
 /// Where test code calls the library, in source order.
@@ -43,10 +45,7 @@ impl Calls {
             let caller = component.function.and_then(|it| is_test.get(&*program.function(it).name));
             let sites = || component.sites.iter().copied();
             let is_result = |&site: &SiteId| {
-                let site = version.site(site);
-                let callee = program.sources.text(site.span).split('(').next().unwrap_or("").trim();
-                matches!(site.role, Role::Result | Role::Made)
-                    && is_test.get(callee) == Some(&false)
+                callee(version, site).is_some_and(|name| is_test.get(name) == Some(&false))
             };
             if caller != Some(&true) || !sites().any(|site| is_result(&site)) {
                 continue;
@@ -63,6 +62,26 @@ impl Calls {
         }
         calls
     }
+}
+
+/// The name before the parenthesis, if `site` is a call.
+fn callee(version: &Executable, site: SiteId) -> Option<&str> {
+    let site = version.site(site);
+    let name = version.program.sources.text(site.span).split('(').next()?.trim();
+    matches!(site.role, Role::Result | Role::Made).then_some(name)
+}
+
+/// Where test code calls a function that holds one of `components`.
+fn calls_of_holders(subject: &Subject, components: &[ComponentId]) -> Vec<ComponentId> {
+    let executable = &subject.executable;
+    let holders = components.iter().filter_map(|&id| executable.component(id).function);
+    let holders: FxHashSet<&str> =
+        holders.map(|id| executable.program.function(id).name.as_str()).collect();
+    let is_call = |&site: &SiteId| callee(executable, site).is_some_and(|it| holders.contains(it));
+    let all = (0..).map(ComponentId).zip(&executable.components);
+    all.filter(|(_, it)| it.sites.iter().any(is_call) && subject.is_test_code(it.span))
+        .map(|(id, _)| id)
+        .collect()
 }
 
 fn literals(version: &Executable) -> impl Iterator<Item = (GlobalId, &[u8], Span)> {
@@ -82,13 +101,29 @@ pub fn address(version: &Executable, text: &[u8], occurrence: usize, offset: usi
 
 /// Each with its description, and whether a failing case runs what it changes. Those come first.
 pub fn tweaks(subject: &Subject, count: usize, random: &mut Rng) -> Vec<(Tweak, String, bool)> {
-    let (executable, calls) = (&subject.executable, Calls::of(subject, &subject.executable));
-    let failing =
-        calls.components.iter().filter(|&&id| subject.failing().any(|test| test.covers(id)));
+    let calls = Calls::of(subject, &subject.executable);
+    let direct = tweaks_at(subject, &calls.components, &calls.arguments, count, random);
+    if !direct.is_empty() {
+        return direct;
+    }
+    // A string that a helper gets may also be a label or an expected result, so these come second.
+    tweaks_at(subject, &calls_of_holders(subject, &calls.components), &[], count, random)
+}
+
+/// Of `arguments`, and of the strings in the functions that hold `calls`.
+fn tweaks_at(
+    subject: &Subject,
+    calls: &[ComponentId],
+    arguments: &[SiteId],
+    count: usize,
+    random: &mut Rng,
+) -> Vec<(Tweak, String, bool)> {
+    let executable = &subject.executable;
+    let failing = calls.iter().filter(|&&id| subject.failing().any(|test| test.covers(id)));
     let failing: FxHashSet<_> =
         failing.filter_map(|&id| executable.component(id).function).collect();
     let callers: FxHashSet<_> =
-        calls.components.iter().filter_map(|&id| executable.component(id).function).collect();
+        calls.iter().filter_map(|&id| executable.component(id).function).collect();
     let is_in = |functions: &FxHashSet<_>, span: Span| {
         let mut bodies =
             functions.iter().filter_map(|&id| executable.program.function(id).body.as_ref());
@@ -119,7 +154,7 @@ pub fn tweaks(subject: &Subject, count: usize, random: &mut Rng) -> Vec<(Tweak, 
             );
         }
     }
-    for (argument, site) in calls.arguments.iter().map(|&id| executable.site(id)).enumerate() {
+    for (argument, site) in arguments.iter().map(|&id| executable.site(id)).enumerate() {
         let value: i64 = executable.program.sources.text(site.span).parse().unwrap_or(0);
         for step in [-1, 1].into_iter().filter(|step| value + step >= 0) {
             let description =

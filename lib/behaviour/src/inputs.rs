@@ -1,17 +1,19 @@
 //! Makes the new inputs: from standard input, arguments, files, a function's parameters, or what a
 //! test program passes to its library.
 
-use bugassist_project::{Subject, Test, show_inputs};
+use std::cell::OnceCell;
+
+use bugassist_project::{Subject, Test, WholeRun, show_inputs};
 use bugassist_vm::case::Case;
 use fastrand::Rng;
 use rustc_hash::FxHashSet;
 
 use crate::calls::{self, Tweak};
-use crate::text::Family;
+use crate::fixtures::{self, Fixtures};
+use crate::text::{Family, MAX_BYTES};
 
 /// Only so many tests of each outcome are changed, the shortest first.
 const MAX_PARENTS: usize = 40;
-const MAX_BYTES: usize = 20_000;
 /// What starting a run costs, in steps.
 const RUN: u64 = 4_000;
 
@@ -20,6 +22,8 @@ pub struct Input {
     pub(crate) case: Case,
     pub(crate) tweak: Option<(Tweak, String)>,
     pub(crate) max_steps: u64,
+    /// It is a run of a test program whose output is stored, and so holds no times or the like.
+    pub(crate) has_stored_output: bool,
     /// The test that it was made from fails.
     pub is_like_failing: bool,
 }
@@ -69,17 +73,45 @@ impl Input {
 /// Up to `most`, and as many as one version runs in about `work` steps.
 pub fn inputs(subject: &Subject, most: usize, work: u64) -> Vec<Input> {
     let mut random = Rng::with_seed(0);
-    let Some(whole) = subject.whole_runs().first() else {
-        return of_tests(subject, most, work, &mut random);
-    };
-    let count = (work / (whole.steps + RUN)).min(most as u64) as usize;
+    match subject.whole_runs().first() {
+        None => of_tests(subject, most, work, &mut random),
+        Some(whole) => match (work / (whole.steps + RUN)).min(most as u64) {
+            0 => Vec::new(),
+            count => of_test_program(subject, whole, count as usize, &mut random),
+        },
+    }
+}
+
+/// Changes of calls, and of files in the room that those leave. Files get at least half.
+fn of_test_program(
+    subject: &Subject,
+    whole: &WholeRun,
+    count: usize,
+    random: &mut Rng,
+) -> Vec<Input> {
+    let max_steps = 4 * whole.steps + 50_000;
+    let parts = &subject.tests[whole.tests.clone()];
+    let has_stored_output = parts.iter().any(|part| part.case.stdout.is_some());
     let input = |(tweak, description, is_like_failing)| Input {
         case: whole.case.clone(),
         tweak: Some((tweak, description)),
-        max_steps: 4 * whole.steps + 50_000,
+        max_steps,
+        has_stored_output,
         is_like_failing,
     };
-    calls::tweaks(subject, count, &mut random).into_iter().map(input).collect()
+    let files = fixtures::read_in(subject, &whole.case, max_steps);
+    let share = if files.is_empty() { count } else { count / 2 };
+    let mut found: Vec<_> = calls::tweaks(subject, share, random).into_iter().map(input).collect();
+    let (fixtures, mut seen) = (Fixtures::new(&files), FxHashSet::default());
+    let mutants = (0..4 * count).filter_map(|_| fixtures.mutant(random));
+    let new = mutants.filter(|(_, description)| seen.insert(description.clone()));
+    for (file, description) in new.take(count - found.len()) {
+        // Which case reads the file is not known, so a change on it is not held against a patch.
+        let mut input = input((Tweak::File, description, true));
+        input.case.files.push(file);
+        found.push(input);
+    }
+    found
 }
 
 fn of_tests(subject: &Subject, most: usize, mut work: u64, random: &mut Rng) -> Vec<Input> {
@@ -100,9 +132,11 @@ fn of_tests(subject: &Subject, most: usize, mut work: u64, random: &mut Rng) -> 
         (case.args.clone(), case.stdin.clone(), case.files.clone(), case.inputs.clone())
     };
     let (mut seen, mut found) = (cases().map(key).collect::<FxHashSet<_>>(), Vec::new());
+    let [failing, passing] = [&failing, &passing]
+        .map(|tests| tests.iter().map(|&test| (test, OnceCell::new())).collect::<Vec<_>>());
     for round in 0..4 * most {
         let parents = if passing.is_empty() || round % 3 == 0 { &failing } else { &passing };
-        let Some(&parent) = random.choice(parents).filter(|_| found.len() < most) else {
+        let Some((parent, on_disk)) = random.choice(parents).filter(|_| found.len() < most) else {
             continue;
         };
         let own = &parent.case;
@@ -133,11 +167,20 @@ fn of_tests(subject: &Subject, most: usize, mut work: u64, random: &mut Rng) -> 
             case = case.with_fill(own.fill());
         }
         let steps = parent.outcome.steps.min(parent.step_limit) + RUN;
-        if steps <= work && seen.insert(key(&case)) {
+        if steps > work {
+            continue;
+        }
+        let on_disk = on_disk.get_or_init(|| fixtures::read_in(subject, own, steps));
+        case.files.extend(Fixtures::new(on_disk).mutant(random).map(|(file, _)| file));
+        if seen.insert(key(&case)) {
             work -= steps;
-            let (max_steps, is_like_failing) =
-                (parent.step_limit.min(8 * steps + 50_000), !parent.outcome.passed());
-            found.push(Input { case, tweak: None, max_steps, is_like_failing });
+            found.push(Input {
+                case,
+                tweak: None,
+                max_steps: parent.step_limit.min(8 * steps + 50_000),
+                has_stored_output: false,
+                is_like_failing: !parent.outcome.passed(),
+            });
         }
     }
     found

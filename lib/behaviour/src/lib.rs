@@ -4,6 +4,7 @@
 //! subject always gives the same inputs. This crate knows nothing of edits.
 
 mod calls;
+mod fixtures;
 mod inputs;
 mod observe;
 mod text;

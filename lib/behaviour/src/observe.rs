@@ -60,6 +60,16 @@ struct Listener<'a> {
     said: Option<Vec<String>>,
 }
 
+impl Listener<'_> {
+    fn note_output(&mut self, output: &[u8]) {
+        output.hash(&mut self.hasher);
+        if let Some(said) = &mut self.said {
+            let lines = output.split(|&byte| byte == b'\n');
+            said.extend(lines.map(|line| format!("prints \"{}\"", line.escape_ascii())));
+        }
+    }
+}
+
 impl Watch for Listener<'_> {
     fn components(&self) -> Option<&[ComponentId]> {
         Some(&self.calls.components)
@@ -115,12 +125,15 @@ fn run(
         Some(&Tweak::Add { argument, step }) => {
             listener.step = calls.arguments.get(argument).map(|&site| (site, step))
         }
-        None => {}
+        Some(Tweak::File) | None => {}
     }
     let mode = Mode { max_steps: input.max_steps, is_trial: false };
     let (outcome, output) = Machine::borrow(|machine| {
         let outcome = machine.run(version, &image, &input.case, mode, &mut listener);
-        // A test program's report holds times and line numbers.
+        if input.has_stored_output {
+            listener.note_output(machine.output());
+        }
+        // Any other report of a test program holds times and line numbers.
         (outcome, if input.tweak.is_none() { machine.output().to_vec() } else { Vec::new() })
     });
     let Listener { mut hasher, crash, said, .. } = listener;

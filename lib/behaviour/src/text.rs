@@ -5,6 +5,9 @@ use std::ops::Range;
 
 use fastrand::Rng;
 
+/// A longer text is left alone.
+pub const MAX_BYTES: usize = 20_000;
+
 #[derive(Clone, Debug)]
 struct Word {
     range: Range<usize>,
