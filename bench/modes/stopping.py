@@ -57,6 +57,8 @@ def overrun(command: Command, is_interrupted: bool) -> str:
 
 
 def run(context: Context) -> None:
+    # A shell's background job ignores Ctrl-C, and the tools would inherit that.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     rows: list[Row] = []
     for tool, name, command in commands(context):
         if context.selects(f"{tool}/{name}"):
