@@ -16,6 +16,8 @@ from table import Row, show
 # Small enough to compile in a moment; those for the formula are smaller still.
 SHAPE = ["--max-funcs", "4", "--max-block-depth", "3", "--max-array-len-per-dim", "4"]
 FORMULA_SHAPE = ["--max-funcs", "2", "--max-block-depth", "2", "--max-array-len-per-dim", "3"]
+# A search that holds `argc` fixed is not complete, so it could never agree.
+FORMULA_SHAPE += ["--no-argc"]
 FORMULA_BOUNDS = ["--unwind", "64", "--timeout", "5"]
 RUNTIME = '#include "csmith.h"\n'
 # The runtime's checksum looks each byte up in a table, which would be most of the formula.
