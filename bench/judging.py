@@ -6,15 +6,8 @@ import subprocess
 from pathlib import Path
 
 # A right contest program ends well within this, and an endless one costs a fraction of a second.
-HELD_OUT_FLAGS = [
-    "--compare",
-    "tokens",
-    "--run-only",
-    "--format",
-    "json",
-    "--max-steps",
-    "300000000",
-]
+MAX_STEPS = 300_000_000
+FLAGS = ["--compare", "tokens", "--run-only", "--format", "json", "--jobs", "1"]
 
 
 def apply(source: Path, diff: str, result: Path) -> bool:
@@ -40,12 +33,13 @@ def tokens(text: str) -> list[str]:
     return re.findall(r"\w+|[^\s(){}]", code)
 
 
-def held_out_failures(tool: Path, source: Path, tests: Path, seconds: int) -> int | None:
+def held_out_failures(
+    tool: Path, source: Path, tests: Path, seconds: int, steps: int = MAX_STEPS
+) -> int | None:
     """How many of `tests` fail. None unless all were run."""
-    command = [str(tool), str(source), "--tests", str(tests), "--jobs", "1"]
-    ended = subprocess.run(
-        [*command, "--timeout", str(seconds), *HELD_OUT_FLAGS], capture_output=True, check=False
-    )
+    command = [str(tool), str(source), "--tests", str(tests), *FLAGS]
+    limits = ["--timeout", str(seconds), "--max-steps", str(steps)]
+    ended = subprocess.run([*command, *limits], capture_output=True, check=False)
     if ended.returncode != 0:
         return None
     report = json.loads(ended.stdout)

@@ -15,6 +15,7 @@ from typing import Any
 import judging
 from corpus import Case, Project
 from learn.plant import plant
+from learn.verdicts import Verdicts
 from report import is_fault, lines_of
 
 Json = dict[str, Any]
@@ -88,26 +89,30 @@ class Gatherer:
 
     def pair(self, folder: Path) -> None:
         """`folder` has buggy.c, fixed.c, tests/ and heldout/, and its name starts with its contest."""
-        source, held_out = folder / "buggy.c", folder / "heldout"
+        source, fixed = folder / "buggy.c", folder / "fixed.c"
 
         def gather() -> Json:
-            lines = changed_lines(source, folder / "fixed.c")
+            lines = changed_lines(source, fixed)
             if not lines:
                 return {}
-            # Some held-out inputs are cut short, or have other right answers. The fix fails those too.
-            excused = judging.held_out_failures(self.tool, folder / "fixed.c", held_out, 1)
-            wrong = judging.held_out_failures(self.tool, source, held_out, 2)
-            can_tell = excused is not None and (wrong is None or wrong > excused)
+            with Verdicts(self.tool, folder, self.store / "verdicts") as verdicts:
+                # If the fix fails too, the failure that the tools see has another cause.
+                if verdicts.failures(fixed, "tests") != 0:
+                    return {}
+                # Some held-out inputs are cut short, or have other right answers. The fix fails those too.
+                excused, wrong = (verdicts.failures(it, "heldout") for it in (fixed, source))
+                can_tell = excused is not None and (wrong is None or wrong > excused)
 
-            def judge(patch: Json, scratch: Path) -> bool | None:
-                result = scratch / "patched.c"
-                if not can_tell or not judging.apply(source, patch["repair"]["diff"], result):
-                    return None
-                return judging.held_out_failures(self.tool, result, held_out, 2) == excused
+                def judge(patch: Json, scratch: Path) -> bool | None:
+                    result = scratch / "patched.c"
+                    if not can_tell or not judging.apply(source, patch["repair"]["diff"], result):
+                        return None
+                    return verdicts.failures(result, "heldout") == excused
 
-            case = Case(folder.name, source, folder / "tests", source.name, lines, "", None, None)
-            flags = ["--compare", "tokens", "--timeout", "3"]
-            return self.record(case, "contests", folder.name.split("-")[0], judge, flags)
+                tests = folder / "tests"
+                case = Case(folder.name, source, tests, source.name, lines, "", None, None)
+                flags = ["--compare", "tokens", "--timeout", "4"]
+                return self.record(case, "contests", folder.name.split("-")[0], judge, flags)
 
         self.once(folder.name, gather)
 
