@@ -83,6 +83,8 @@ def parser() -> argparse.ArgumentParser:
             )
         if name in ("since", "upstream"):
             mode.add_argument("fixed", type=Path, metavar="FIXED_DIR", help="each case, fixed")
+        if name == "upstream":
+            mode.add_argument("--history", type=Path, metavar="DIR", help="each case's repository")
         if name == "cbmc":
             mode.add_argument("--limit", type=int, default=10, help="how many of the cases")
             mode.add_argument("--solver-timeout", type=float, default=20, metavar="SECONDS")

@@ -23,6 +23,7 @@ class Attempt:
     """Of the patch, if there is one."""
     agreeing: int
     """On how many inputs it was compared with the fix, if it differs on none."""
+    follows_commit: bool
     error: str
 
 
@@ -39,6 +40,8 @@ def attempt(context: Context, case: Case) -> Attempt:
     shutil.copytree(project.tree, tree, symlinks=True)
     copy = Project(tree, tree / project.folder.relative_to(project.tree), project.arguments)
     options = ["--apply", "--format", "json", *context.flags, *copy.flags(), *copy.arguments]
+    if context.options.history:
+        options = [f"--history={context.options.history.resolve() / case.id}", *options]
     run = measure([[context.tool("ba-repair"), *options]], copy.folder)
     repairs = json.loads(run.stdout)["repairs"] if run.code == 0 else []
     first, verdict = (repairs[0] if repairs else {}), {"inputs": 0, "differs": None}
@@ -58,7 +61,7 @@ def attempt(context: Context, case: Case) -> Attempt:
         repair=first,
         **verdict,
     )
-    return Attempt(case, run, first.get("confidence"), agreeing, error)
+    return Attempt(case, run, first.get("confidence"), agreeing, "follows" in first, error)
 
 
 def figures(attempts: Sequence[Attempt]) -> Row:
@@ -66,6 +69,7 @@ def figures(attempts: Sequence[Attempt]) -> Row:
     return {
         "Cases": len(attempts),
         "Patched": sum(each.confidence is not None for each in attempts),
+        "After a past commit": sum(each.follows_commit for each in attempts),
         "Agree": sum(each.agreeing > 0 for each in attempts),
         "On enough inputs": sum(each.agreeing >= ENOUGH_INPUTS for each in attempts),
         "Agree if shown as a fix": f"{sum(each.agreeing > 0 for each in fixes)} of {len(fixes)}",
