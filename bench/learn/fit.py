@@ -1,4 +1,4 @@
-"""Fits one model: a weighted sum first, and then small trees on what that gets wrong.
+"""Fits one model: a weighted sum first, and then any small trees on what that gets wrong.
 
 Rows come in lists, and the loss is that of a softmax over each list. A yes-or-no question is a list of
 one row, against a score of 0.
@@ -10,6 +10,7 @@ from typing import Any
 import lightgbm
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import minimize
 
 Floats = NDArray[np.float64]
 
@@ -34,6 +35,13 @@ class Data:
         odds = np.exp(scores - self.spread(np.maximum.reduceat(scores, self.starts)))
         return np.asarray(odds / self.spread(np.add.reduceat(odds, self.starts)))
 
+    def loss(self, scores: Floats) -> float:
+        chances = self.chances(scores)
+        if self.starts is None:
+            return float(-self.weights @ np.log(abs(1 - self.right - chances) + 1e-30))
+        of_right = np.add.reduceat(chances * self.right, self.starts)
+        return float(-self.weights[self.starts] @ np.log(of_right + 1e-30))
+
     def slopes(self, scores: Floats) -> tuple[Floats, Floats]:
         """The loss's first derivative, and a bound on its second."""
         chances, wanted = self.chances(scores), self.right
@@ -46,8 +54,6 @@ class Data:
 class Recipe:
     ridge: float
     trees: int
-    leaves: int
-    least_in_leaf: float
     rising: frozenset[str]
     falling: frozenset[str]
     """Features with which the score may only rise, and only fall."""
@@ -57,12 +63,11 @@ class Recipe:
 class Model:
     weights: Floats
     bias: float
-    booster: lightgbm.Booster
+    booster: lightgbm.Booster | None
 
     def scores(self, rows: Floats) -> Floats:
-        return np.asarray(
-            rows @ self.weights + self.bias + self.booster.predict(rows, raw_score=True)
-        )
+        by_trees = np.asarray(self.booster.predict(rows, raw_score=True) if self.booster else 0)
+        return np.asarray(rows @ self.weights + self.bias + by_trees)
 
     def to_json(self, features: list[str]) -> dict[str, Any]:
         def tree(node: dict[str, Any]) -> Any:
@@ -71,47 +76,41 @@ class Model:
             branches = [tree(node["left_child"]), tree(node["right_child"])]
             return [node["split_feature"], float(f"{node['threshold'] + 1e-6:.6g}"), *branches]
 
+        trees = self.booster.dump_model()["tree_info"] if self.booster else []
         return {
             "features": [
                 [name, round(float(weight), 4)] for name, weight in zip(features, self.weights)
             ],
             "bias": round(self.bias, 4),
-            "trees": [
-                tree(each["tree_structure"]) for each in self.booster.dump_model()["tree_info"]
-            ],
+            "trees": [tree(each["tree_structure"]) for each in trees],
         }
 
 
 def weighted_sum(data: Data, ridge: float, signs: Floats) -> tuple[Floats, float]:
-    """By Newton's method. A weight that takes the wrong sign is dropped."""
+    """The weights, each of its sign, and the bias."""
     mean, scale = data.rows.mean(0), np.maximum(data.rows.std(0), 0.3)
-    rows = np.column_stack([(data.rows - mean) / scale, np.ones(len(data.rows))])
-    weights, free = np.zeros(rows.shape[1]), np.ones(rows.shape[1], bool)
-    for step in range(14):
-        first, second = data.slopes(rows @ weights)
-        chances, centred = data.chances(rows @ weights), rows
-        if data.starts is not None:
-            means = np.add.reduceat(rows * chances[:, None], data.starts)
-            centred = rows - np.repeat(means, np.diff(data.starts, append=len(rows)), 0)
-            second = data.weights * chances
-        curvature = (centred * second[:, None]).T @ centred + ridge * np.eye(len(weights))
-        change = np.linalg.solve(
-            curvature[np.ix_(free, free)], (rows.T @ first + ridge * weights)[free]
-        )
-        weights[free] -= change / max(1.0, float(np.abs(change).max()))
-        if step >= 4:
-            free[:-1] &= weights[:-1] * signs >= 0
-            weights[~free] = 0
+    rows = np.column_stack([(data.rows - mean) / scale, np.ones(len(data.rows))]).astype(np.float32)
+
+    def cost(weights: Floats) -> tuple[float, Floats]:
+        scores = (rows @ weights.astype(np.float32)).astype(float)
+        slope = data.slopes(scores)[0].astype(np.float32) @ rows
+        return data.loss(scores) + ridge * float(weights @ weights) / 2, slope + ridge * weights
+
+    bounds = [(0 if sign > 0 else None, 0 if sign < 0 else None) for sign in [*signs, 0]]
+    start = np.zeros(len(bounds))
+    weights = minimize(cost, start, jac=True, bounds=bounds, method="L-BFGS-B", tol=1e-6).x
     return weights[:-1] / scale, float(weights[-1] - weights[:-1] @ (mean / scale))
 
 
 def fit(data: Data, features: list[str], recipe: Recipe) -> Model:
     signs = [(name in recipe.rising) - (name in recipe.falling) for name in features]
     weights, bias = weighted_sum(data, recipe.ridge, np.array(signs, float))
+    if not recipe.trees:
+        return Model(weights, bias, None)
     settings: dict[str, Any] = {
         "objective": lambda scores, _: data.slopes(scores),
-        "num_leaves": recipe.leaves,
-        "min_sum_hessian_in_leaf": recipe.least_in_leaf,
+        "num_leaves": 8,
+        "min_sum_hessian_in_leaf": 4,
         "monotone_constraints": signs,
         "learning_rate": 0.06,
         "feature_fraction": 0.5,

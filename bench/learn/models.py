@@ -11,14 +11,15 @@ import numpy as np
 from learn.fit import Data, Floats, Model, Recipe, fit
 
 FOLDS = 6
-# Real projects are few, and matter most.
-WEIGHTS = {"projects": 2.0, "planted": 2.0}
+# Real projects are few, and matter most. The contests would outnumber all others three to one.
+WEIGHTS = {"projects": 2.0, "planted": 2.0, "contests": 0.3}
+# In a small program every place gets its turn, so the order of the search hardly matters.
+WEIGHTS_TO_ORDER = WEIGHTS | {"contests": 0.05}
 
+# Trees add nothing to the choice among patches, nor to the lines once edits have been tried.
 PATCHES = Recipe(
-    ridge=5,
+    ridge=50,
     trees=120,
-    leaves=6,
-    least_in_leaf=4,
     rising=frozenset({"mistake", "cured_crashes", "answers"}),
     falling=frozenset(
         {
@@ -33,17 +34,16 @@ PATCHES = Recipe(
         }
     ),
 )
-CHOICE = replace(PATCHES, ridge=20, trees=30)
+CHOICE = replace(PATCHES, trees=0)
 LINES = Recipe(
-    ridge=60,
-    trees=40,
-    leaves=6,
-    least_in_leaf=5,
+    ridge=100,
+    trees=0,
     rising=frozenset(
         [
             "repair",
             "repair_chance",
             "repair_share",
+            "repair_ln_merit",
             "repair_odds",
             "repair_beside",
             "cause",
@@ -66,7 +66,9 @@ LINES = Recipe(
     ),
     falling=frozenset({"passing_ways", "repair_surprise", "repair_extra_surprise"}),
 )
-EDIT_FEATURES = ("repair", "edit", "cause")
+UNEDITED = replace(LINES, trees=80)
+# The features whose names start so are not known until edits have been tried.
+LATE_FEATURES = ("repair", "edit", "cause", "overrun")
 
 
 @dataclass
@@ -111,7 +113,7 @@ def load(store: Path) -> list[Fault]:
 
 def fit_patches(faults: list[Fault], features: list[str]) -> Model:
     judged = [
-        (row, patch["right"], len(fault.patches) ** -0.5)
+        (row, patch["right"], max(WEIGHTS.get(fault.corpus, 1), 1) / len(fault.patches) ** 0.5)
         for fault in faults
         for row, patch in zip(fault.patches, fault.candidates("patches"))
         if patch["right"] is not None
@@ -164,6 +166,7 @@ def restack(fault: Fault) -> None:
                 chance,
                 fault.merits[at] ** 0.5,
             )
+            row[column["repair_ln_merit"]] = np.log(fault.merits[at] + 0.003) + 6
             row[column["repair_odds"]] = np.log1p(30 * chance / (1.02 - chance))
             row[column["repair_surprise"]] = fault.patches[at][
                 fault.features("patches").index("surprise")
@@ -173,16 +176,17 @@ def restack(fault: Fault) -> None:
 
 def fit_lines(faults: list[Fault], features: list[str], has_edits: bool = True) -> Model:
     """Without edits, the model orders the search before any has been tried."""
-    shown = np.array([has_edits or not name.startswith(EDIT_FEATURES) for name in features])
+    shown = np.array([has_edits or not name.startswith(LATE_FEATURES) for name in features])
+    by_corpus, recipe = (WEIGHTS, LINES) if has_edits else (WEIGHTS_TO_ORDER, UNEDITED)
     lists = []
     for fault in faults:
         right = np.array([place["fault_at"] > 0 for place in fault.candidates("lines")] + [False])
         # Only an edit brings in a place that is no statement.
         kept = has_edits | (fault.lines[:, features.index("other")] == 0)
         right[-1], kept[-1] = not right[kept].any(), True
-        weights = np.full(kept.sum(), WEIGHTS.get(fault.corpus, 1.0))
+        weights = np.full(kept.sum(), by_corpus.get(fault.corpus, 1.0))
         lists.append((fault.lines[kept] * shown, right[kept].astype(float), weights))
-    return fit(listed(lists), features, LINES)
+    return fit(listed(lists), features, recipe)
 
 
 def train(faults: list[Fault]) -> dict[str, Any]:

@@ -156,3 +156,19 @@ fn a_patch_that_only_changes_the_exit_code_after_a_complaint_is_not_offered() {
     let hiding = ["remove `status = 1;`", "replace `1` with `0`", "replace `status` with `0`"];
     assert!(all.iter().all(|it| !hiding.contains(&it["description"].as_str().unwrap())), "{all:?}");
 }
+
+#[test]
+fn of_two_like_patches_the_one_that_contradicts_the_first_is_less_likely() {
+    let source = "#include <stdio.h>\nint main(void)\n{\n    int weight, limit, other;\n    \
+                  scanf(\"%d %d %d\", &weight, &limit, &other);\n    printf(\"%d\\n\", other);\n}\n";
+    let tests = [("5 5 1", "5\n"), ("7 7 2", "7\n"), ("3 3 3", "3\n")];
+    let all = repairs(&Scratch::with_program(source, &tests), "prog.c --tests tests.jsonl");
+    let confidence = |name: &str| {
+        let description = format!("insert `other = {name};` before it");
+        let patch = all.iter().find(|it| it["description"] == description);
+        patch.unwrap_or_else(|| panic!("no `{name}` in {all:?}"))["confidence"].as_f64().unwrap()
+    };
+    let prints_limit = all[0]["description"].as_str().unwrap().contains("limit");
+    let (same, other) = if prints_limit { ("limit", "weight") } else { ("weight", "limit") };
+    assert!(confidence(same) > 1.25 * confidence(other), "{all:?}");
+}

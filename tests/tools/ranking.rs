@@ -1,4 +1,6 @@
-//! The rank of faults that are planted in the example library, one at a time.
+//! The rank of faults that are planted in the example library, one at a time, and of single signals.
+
+use serde_json::Value;
 
 use crate::support::{Scratch, checkout};
 
@@ -49,4 +51,39 @@ fn without_edits_each_fault_is_on_the_first_screen() {
     let ranks = FAULTS.map(|fault| rank(fault, "--without edits"));
     assert!(ranks.iter().all(|&rank| rank <= 9), "{ranks:?}");
     assert!(ranks.iter().filter(|&&rank| rank == 1).count() >= FAULTS.len() / 2, "{ranks:?}");
+}
+
+fn suspects(source: &str, tests: &[(&str, &str)], flags: &str) -> Vec<Value> {
+    let script = format!("ba-pipe prog.c --tests tests.jsonl --format json {flags}");
+    let report = Scratch::with_program(source, tests).shell(&script).json();
+    report["suspects"].as_array().unwrap().clone()
+}
+
+#[test]
+fn the_length_of_an_array_that_a_run_leaves_is_a_suspect_though_no_size_passes() {
+    let source = "#include <stdio.h>\n#define ROOM 4\n#define SPARE 9\nstatic int seen[ROOM], spare[SPARE];\n\
+                  int main(void)\n{\n    int n;\n    scanf(\"%d\", &n);\n    seen[n]++;\n    \
+                  printf(\"%d\\n\", seen[n] + seen[2] + spare[0]);\n}\n";
+    let all = suspects(source, &[("2", "2\n"), ("70000", "1\n")], "");
+    let is_short = |line: u32| {
+        let mut here = all.iter().filter(|it| it["line"] == line);
+        here.any(|it| it["reason"].as_str().unwrap().contains("may be too short"))
+    };
+    assert!(is_short(2) && !is_short(3), "{all:?}");
+}
+
+#[test]
+fn a_line_is_likelier_if_it_is_spelled_unlike_its_neighbours() {
+    let confidence = |second: &str| {
+        let terms = ["a * rate", second, "c * rate", "d * rate"];
+        let source = format!(
+            "#include <stdio.h>\nint main(void)\n{{\n    int a, b, c, d, rate, total = 0;\n    \
+             scanf(\"%d %d %d %d %d\", &a, &b, &c, &d, &rate);\n{}    printf(\"%d\\n\", total);\n}}\n",
+            terms.map(|term| format!("    total += {term};\n")).concat()
+        );
+        let tests = [("8 8 8 8 2", "52\n"), ("1 2 3 4 1", "10\n")];
+        let all = suspects(&source, &tests, "--without edits");
+        all.iter().find(|it| it["line"] == 7).unwrap()["confidence"].as_f64().unwrap()
+    };
+    assert!(confidence("rate * b") > 1.1 * confidence("b * rate"));
 }

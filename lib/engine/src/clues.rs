@@ -13,6 +13,7 @@ use bugassist_trial::Meter;
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::habits::FileHabits;
 use crate::{ending, history, looks, tuning};
 
 pub(crate) struct Clues<'a> {
@@ -21,6 +22,7 @@ pub(crate) struct Clues<'a> {
     /// By a unit's first component.
     signals: FxHashMap<ComponentId, Signals>,
     spectrum: Spectrum,
+    pub habits: FileHabits<'a>,
 }
 
 /// Whether the test runs the unit. Every test has the static values.
@@ -29,7 +31,7 @@ pub(crate) fn is_run(subject: &Subject, test: &Test, unit: &Unit) -> bool {
 }
 
 impl<'a> Clues<'a> {
-    pub fn of(subject: &Subject, goals: &[Goal], units: &'a [Unit]) -> Clues<'a> {
+    pub fn of(subject: &'a Subject, goals: &[Goal], units: &'a [Unit]) -> Clues<'a> {
         let is_failing = |unit: &&Unit| goals.iter().any(|goal| is_run(subject, goal.test, unit));
         let order: Vec<&Unit> = units.iter().filter(is_failing).collect();
         let screening = &goals[..goals.len().min(tuning::SCREENING_GOALS)];
@@ -46,11 +48,13 @@ impl<'a> Clues<'a> {
         order.iter().take(1).for_each(|unit| _ = subject.elsewhere(unit.span));
         let crashes = ending::calls_to_crash(goals);
         let namings = looks::namings(subject, screening);
+        let habits = FileHabits::new(&subject.executable.program.sources);
         let measure = |(unit, ways): (&&Unit, u32)| {
             let mut signals = measured(subject, screening, &spectrum, &crashes, unit);
             let shares = || slices.iter().filter_map(|slice| slice.share(&unit.components));
             signals.sliced = shares().count() as f64 / slices.len() as f64;
             signals.flow = shares().map(f64::from).sum::<f64>() / slices.len() as f64;
+            signals.novelty = habits.novelty(unit.span);
             signals.passing_ways += f64::from(ways);
             let running = goals.iter().filter(|goal| is_run(subject, goal.test, unit));
             signals.failing_share = running.count() as f64 / goals.len() as f64;
@@ -68,7 +72,7 @@ impl<'a> Clues<'a> {
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
         let signals = order.iter().map(|unit| unit.components[0]).zip(signals).collect();
         let order = ranked.into_iter().map(|(unit, _)| unit).collect();
-        Clues { order, signals, spectrum }
+        Clues { order, signals, spectrum, habits }
     }
 
     pub fn signals(&self, unit: &Unit) -> Signals {

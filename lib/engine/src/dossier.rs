@@ -90,6 +90,7 @@ impl<'a> Dossier<'a> {
             let (fixed, broken) = (finding.fixed as f64, finding.broken as f64);
             signals.edit =
                 fixed / (subject.failing().count() as f64 * (fixed + broken)).sqrt().max(1.0);
+            signals.progress = if finding.is_repair { 0.0 } else { finding.progress };
             signals.edit_surprise = f64::from(finding.cost) / COST_PER_NAT;
         }
         if !subject.uses(Reduction::Plausibility) {
@@ -222,6 +223,16 @@ impl<'a> Dossiers<'a> {
         }
     }
 
+    /// An array that a run leaves may be too short.
+    fn add_overrun(&mut self) {
+        let Known { subject, goals, .. } = *self.known;
+        if subject.config.granularity != Granularity::Function {
+            for span in ending::of_overrun_arrays(subject, goals) {
+                self.at(span, None).signals.is_overrun = true;
+            }
+        }
+    }
+
     /// A run that ends too soon points at where missing code would go.
     fn add_ending(&mut self) {
         let Known { subject, goals, .. } = *self.known;
@@ -235,7 +246,7 @@ impl<'a> Dossiers<'a> {
 }
 
 /// The fix of a classic mistake is shown at its cause, but may change declarations, formats and
-/// callers. Those places are suspects too, with no more chance than the model gives them.
+/// callers. Those places are suspects too.
 fn add_rewritten<'a>(known: &'a Known<'a>, dossiers: &mut Vec<Dossier<'a>>) {
     let Some((finding, Some(patch))) = known.findings.first() else { return };
     let changes = patch.repaired.patch.replacements().filter(|change| {
@@ -248,16 +259,18 @@ fn add_rewritten<'a>(known: &'a Known<'a>, dossiers: &mut Vec<Dossier<'a>>) {
             let own = known.subject.place(dossier.span);
             own.file == place.file && (own.line..=own.end_line).contains(&place.line)
         };
-        if dossiers.iter().any(|it| it.evidence() != Evidence::Unproven && is_here(it)) {
-            continue;
-        }
-        let index = dossiers.iter().position(is_here).unwrap_or_else(|| {
+        let is_listed = |it: &Dossier| it.evidence() != Evidence::Unproven && is_here(it);
+        let known = dossiers.iter().position(is_listed).or(dossiers.iter().position(is_here));
+        let index = known.unwrap_or_else(|| {
             dossiers.push(Dossier::at(change.span));
             dossiers.len() - 1
         });
         let dossier = &mut dossiers[index];
-        (dossier.finding, dossier.patch, dossier.is_rewritten) =
-            (Some(finding), Some(*patch), true);
+        dossier.signals.is_rewritten = dossier.signals.repairs.count == 0;
+        if dossier.evidence() == Evidence::Unproven {
+            (dossier.finding, dossier.patch, dossier.is_rewritten) =
+                (Some(finding), Some(*patch), true);
+        }
     }
 }
 
@@ -270,6 +283,7 @@ pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
     dossiers.add_openings();
     dossiers.add_ending();
     dossiers.add_crashing_macros();
+    dossiers.add_overrun();
     let mut dossiers: Vec<Dossier> = dossiers.by_place.into_values().collect();
     dossiers.par_iter_mut().for_each(|dossier| {
         let witness = dossier.standing.and_then(|standing| standing.witness.as_ref());
@@ -278,6 +292,11 @@ pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
         dossier.weigh(subject);
     });
     looks::share(subject, dossiers.iter_mut().map(|it| (it.unit, &mut it.signals)));
+    add_rewritten(known, &mut dossiers);
+    // The clues have it only for the statements that a failing test runs.
+    for dossier in dossiers.iter_mut().filter(|it| it.signals.novelty == 0.0) {
+        dossier.signals.novelty = known.clues.habits.novelty(dossier.span);
+    }
     let signals: Vec<Signals> = dossiers.iter().map(|it| it.signals.clone()).collect();
     let scene = looks::scene(subject, goals, known.has_tried_edits);
     evidence::record_lines(subject, dossiers.iter().map(|it| it.span), || {
@@ -287,7 +306,6 @@ pub(crate) fn ranked<'a>(known: &'a Known<'a>) -> Vec<Dossier<'a>> {
         .iter_mut()
         .zip(lines::chances(&signals, scene))
         .for_each(|(it, chance)| it.chance = chance);
-    add_rewritten(known, &mut dossiers);
     dossiers.sort_by(|a, b| b.chance.total_cmp(&a.chance));
     dossiers
 }

@@ -4,6 +4,7 @@
 use bugassist_c::source::Span;
 use bugassist_diagnose::query::Goal;
 use bugassist_ir::component::{ComponentId, ComponentKind};
+use bugassist_patterns::lex::tokens;
 use bugassist_project::Subject;
 use bugassist_vm::outcome::{Fault, FaultKind};
 use bugassist_vm::{Machine, Mode, Run, Watch};
@@ -25,6 +26,28 @@ pub(crate) fn calls_to_crash(goals: &[Goal]) -> Vec<Span> {
             && !fault.kind.is_runaway()
     };
     fault.filter(is_crash).iter().flat_map(|fault| &fault.stack).map(|&(_, span)| span).collect()
+}
+
+/// The declarations of the arrays that the first failing run may have left, as its failure names them,
+/// and the macros that give their lengths.
+pub(crate) fn of_overrun_arrays(subject: &Subject, goals: &[Goal]) -> Vec<Span> {
+    let program = &subject.executable.program;
+    let fault = goals.first().and_then(|goal| goal.test.outcome.fault.as_ref());
+    let Some(fault) = fault.filter(|it| it.kind == FaultKind::OutOfBounds) else {
+        return Vec::new();
+    };
+    let access = fault.stack.first().map_or("", |&(_, span)| program.sources.text(span));
+    // The message quotes the array's name, unless the access itself starts with it.
+    let name = fault.message.split('`').nth(1).or(tokens(access).first().map(|it| it.text));
+    let bodies = fault.stack.iter().flat_map(|&(id, _)| &program.function(id).body);
+    let locals = bodies.flat_map(|body| &body.locals).map(|it| (&it.name, &it.written));
+    let mut variables = locals.chain(program.globals.iter().map(|it| (&it.name, &it.written)));
+    let array = variables.find(|(own, it)| Some(own.as_str()) == name && !it.lengths.is_empty());
+    let Some((_, written)) = array else { return Vec::new() };
+    let is_length = |&span: &Span| written.lengths.iter().any(|length| length.contains(span));
+    let macros = program.sources.macros.iter().filter(|it| it.uses.iter().any(is_length));
+    let all = macros.map(|it| it.definition).chain([written.declarator]);
+    all.filter(|&span| program.sources.is_user(span) && !subject.is_trusted(span)).collect()
 }
 
 /// Whether what runs at `frame` is part of the component at `component`.

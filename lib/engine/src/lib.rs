@@ -7,6 +7,7 @@ mod dossier;
 mod ending;
 mod evidence;
 mod faults;
+mod habits;
 mod hiding;
 mod history;
 mod instance;
@@ -24,6 +25,7 @@ mod standing;
 #[cfg(test)]
 mod tests;
 mod tuning;
+mod wording;
 
 pub use instance::encode;
 pub use listing::Rank;

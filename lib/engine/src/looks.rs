@@ -93,9 +93,9 @@ pub(crate) fn namings(subject: &Subject, goals: &[Goal]) -> Vec<f64> {
 }
 
 /// Tells each place of the others in its function. A cure is often beside the fault.
-pub(crate) fn share<'a>(
+pub(crate) fn share<'a, 'b>(
     subject: &Subject,
-    places: impl Iterator<Item = (Option<&'a Unit>, &'a mut Signals)>,
+    places: impl Iterator<Item = (Option<&'a Unit>, &'b mut Signals)>,
 ) {
     let mut by_function = FxHashMap::<_, Vec<(u32, &mut Signals)>>::default();
     for (index, (unit, signals)) in places.enumerate() {

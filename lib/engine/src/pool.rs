@@ -1,13 +1,10 @@
 //! The patches that pass every test, judged by what they do on new inputs, the likeliest first.
 
 use bugassist_behaviour::{Input, Observation, describe, inputs, observe, outline};
-use bugassist_c::source::Span;
-use bugassist_diagnose::reach::ochiai;
 use bugassist_edits::{Kind, Repaired};
 use bugassist_formats::report::{Repair, Rival};
 use bugassist_ir::component::ComponentId;
 use bugassist_ir::{Executable, FaultKind};
-use bugassist_patterns::prior::COST_PER_NAT;
 use bugassist_project::{Subject, Test};
 use bugassist_rank::patches::{self, Signals, Sort, Suite};
 use bugassist_vm::Machine;
@@ -15,14 +12,15 @@ use bugassist_vm::case::Case;
 use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
-use crate::hiding::{complaint, hides, is_blind};
-use crate::{evidence, tuning};
+use crate::hiding::{complaint, is_blind};
+use crate::{evidence, tuning, wording};
 
 /// A patch of the pool.
 pub struct Candidate {
     pub repaired: Repaired,
-    /// That it is right.
-    pub chance: f64,
+    /// That it is right, taken alone and given the first of the pool.
+    pub(crate) chance: f64,
+    confidence: f64,
     /// From 0 to 1, against the best of the pool.
     pub(crate) merit: f64,
     /// Only the first of the pool has these. The test is one that the trusted version passes.
@@ -33,25 +31,8 @@ pub struct Candidate {
 
 impl Candidate {
     pub fn to_report(&self, subject: &Subject) -> Repair {
-        let (confidence, rival) = (Some(self.chance.into()), self.rival.clone());
+        let (confidence, rival) = (Some(self.confidence.into()), self.rival.clone());
         Repair { confidence, rival, ..self.repaired.to_report(subject) }
-    }
-}
-
-fn sort(kind: Kind) -> Sort {
-    match kind {
-        Kind::OffByOne => Sort::OffByOne,
-        Kind::Operator | Kind::Undoing | Kind::Precedent => Sort::Operator,
-        Kind::Constant | Kind::MacroValue => Sort::Constant,
-        Kind::Operand => Sort::Operand,
-        Kind::Condition => Sort::Condition,
-        Kind::ArraySize | Kind::VariableType | Kind::Initializer => Sort::Declaration,
-        Kind::StrayStatement => Sort::Removal,
-        Kind::MissingStatement => Sort::Insertion,
-        Kind::MissingGuard => Sort::Guard,
-        Kind::Move => Sort::Move,
-        Kind::Output | Kind::Format => Sort::Output,
-        Kind::Mistake => Sort::Mistake,
     }
 }
 
@@ -67,53 +48,6 @@ fn unreached(subject: &Subject, version: &Executable) -> usize {
     let tests: Vec<Test> = sample.map(run).collect();
     let ids = (0..version.components.len() as u32).map(ComponentId);
     ids.filter(|&id| !tests.is_empty() && !tests.iter().any(|test| test.covers(id))).count()
-}
-
-fn copies_test(subject: &Subject, repaired: &Repaired) -> bool {
-    let sources = &subject.executable.program.sources;
-    let holds = |text: &[u8], number: &str| {
-        text.split(|it| !it.is_ascii_digit()).any(|it| it == number.as_bytes())
-    };
-    let is_copied = |word: &str, span: Span| {
-        let mut cases = subject.failing().map(|test| &test.case);
-        word.parse::<u64>().is_ok_and(|value| value > 2)
-            && !holds(sources.file(span.file).text.as_bytes(), word)
-            && cases.any(|it| {
-                holds(&it.stdin, word)
-                    || it.stdout.as_ref().is_some_and(|it| holds(it.text(), word))
-            })
-    };
-    repaired
-        .patch
-        .replacements()
-        .any(|it| it.new_words(sources).any(|word| is_copied(word, it.span)))
-}
-
-/// What the patch's text and place say.
-fn by_text(subject: &Subject, repaired: &Repaired, all: &[Repaired]) -> Signals {
-    let (findings, sources) = (repaired.findings(subject), &subject.executable.program.sources);
-    let (first, changes) = (&findings[0], || repaired.patch.replacements());
-    let file = sources.file(first.span.file);
-    let line = file.line_text(file.line(first.span.start)).trim_start();
-    Signals {
-        surprise: f64::from(repaired.cost) / COST_PER_NAT,
-        sort: if repaired.origin.cause.is_some() { Sort::Mistake } else { sort(repaired.kind()) },
-        places: findings.len() as u32,
-        added: changes().map(|it| it.text.trim().len() as u32).sum(),
-        removed: changes().map(|it| sources.text(it.span).trim().len() as u32).sum(),
-        copies_test: copies_test(subject, repaired),
-        coverage: ochiai(subject, first.component.as_slice()),
-        is_in_loop_header: line.starts_with("for") || line.starts_with("while"),
-        neighbours: all
-            .iter()
-            .filter(|other| other.steps().any(|(span, _)| span == first.span))
-            .count() as u32
-            - 1,
-        precedents: repaired.origin.follows.as_ref().map_or(0, |&(_, count)| count as u32),
-        hides: hides(subject, repaired, first.span),
-        is_undoing: repaired.kind() == Kind::Undoing,
-        ..Signals::default()
-    }
 }
 
 /// What all versions did on the new inputs.
@@ -160,6 +94,13 @@ impl Runs<'_> {
         signals.contradicted = self.trusted.as_ref().map(|trusted| {
             self.share(|at| is_clean(&trusted[at]), |at| trusted[at].result != own[at].result)
         });
+    }
+
+    fn confidence(&self, own: &Candidate, first: &Candidate) -> f64 {
+        match self.valid.iter().any(|&at| own.seen[at].result != first.seen[at].result) {
+            true => patches::against(own.chance, first.chance),
+            false => own.chance,
+        }
     }
 
     /// Whether the patched code itself leaves an object, on an input that was safe before.
@@ -224,7 +165,14 @@ fn suite(subject: &Subject) -> Suite {
         .tests
         .iter()
         .map(|it| (it.case.stdout.as_ref().map(|it| it.text()), it.case.result));
+    let first = subject.failing().next();
+    let expected = first.and_then(|it| it.case.stdout.as_ref()).map_or(&[][..], |it| it.text());
+    let wrong_byte = first.and_then(|it| expected.get(it.outcome.matched));
     Suite {
+        steps: first.map_or(0, |it| it.outcome.steps) as f64,
+        expected: expected.len() as u32,
+        is_wrong_output: first.is_some_and(|it| it.outcome.kind() == Some(FaultKind::WrongOutput)),
+        expects_word: wrong_byte.is_some_and(u8::is_ascii_alphabetic),
         passing: subject.passing().count() as u32,
         failing: subject.failing().count() as u32,
         answers: answers.collect::<FxHashSet<_>>().len() as u32,
@@ -253,7 +201,7 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
     if repairs.is_empty() {
         return Judged::default();
     }
-    let signals: Vec<Signals> = repairs.iter().map(|it| by_text(subject, it, &repairs)).collect();
+    let signals = wording::signals(subject, &repairs);
     let inputs = if subject.budget.is_over() {
         Vec::new()
     } else {
@@ -269,7 +217,15 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
         signals.deadened =
             built.map_or(0, |it| unreached(subject, it).saturating_sub(spare) as u32);
         (
-            Candidate { repaired, chance: 0.0, merit: 0.0, rival: None, refuting_test: None, seen },
+            Candidate {
+                repaired,
+                chance: 0.0,
+                confidence: 0.0,
+                merit: 0.0,
+                rival: None,
+                refuting_test: None,
+                seen,
+            },
             signals,
         )
     };
@@ -307,6 +263,8 @@ pub(crate) fn judged(subject: &Subject, mut repairs: Vec<Repaired>) -> Judged {
         .collect();
     ranked.sort_by(|a, b| b.0.cmp(&a.0).then(b.1.merit.total_cmp(&a.1.merit)));
     let mut pool: Vec<Candidate> = ranked.into_iter().map(|(_, candidate)| candidate).collect();
+    let confidences: Vec<f64> = pool.iter().map(|it| runs.confidence(it, &pool[0])).collect();
+    pool.iter_mut().zip(confidences).for_each(|(it, confidence)| it.confidence = confidence);
     if let Some(first) = pool.first() {
         (pool[0].rival, pool[0].refuting_test) =
             (runs.rival(subject, &pool), runs.refuting_test(subject, first));

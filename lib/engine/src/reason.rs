@@ -46,6 +46,9 @@ fn by_evidence(known: &Known, dossier: &Dossier) -> String {
                 None => format!("{part}a repair that {cure}, as others do"),
             }
         }
+        _ if signals.is_overrun => {
+            "it sets the length of an array that a failing run leaves, which may be too short".to_owned()
+        }
         _ if signals.is_uninitialised => with_tests(known, dossier, "a failing run uses it uninitialised"),
         _ if signals.ends_short && !is_diagnosis => {
             "the output is right but unfinished when the run ends here, so a statement may be missing before it".to_owned()

@@ -116,6 +116,7 @@ impl<'a> Standing<'a> {
         let first = &self.cures[..self.cures.len().min(tuning::SCREENING_GOALS)];
         signals.cured =
             first.iter().filter(|&&it| it == Some(true)).count() as f64 / first.len() as f64;
+        signals.is_diagnosis = self.units.len() == 1 && self.is_diagnosis();
         signals.is_refuted = self.refutation.is_some();
         signals.partners = self.units.len() - 1;
         signals.is_uniform = self.inquiry.is_uniform();

@@ -56,7 +56,7 @@ fn subject(budget: &Budget) -> Subject {
     loaded(PROGRAM, tests.map(case).into(), budget)
 }
 
-fn with_clues(check: impl FnOnce(&Subject, &[Goal], &Clues)) {
+fn with_clues(check: impl for<'a> FnOnce(&'a Subject, &[Goal<'a>], &Clues<'a>)) {
     let subject = subject(&Budget::default());
     let units = whole_units(&subject);
     let goals = Goal::each(&subject, &failing_tests(&subject), tuning::SCREENING_GOALS);

@@ -8,6 +8,7 @@
 mod cache;
 pub mod commits;
 mod difference;
+mod habits;
 mod history;
 pub mod lex;
 mod matching;
@@ -17,5 +18,6 @@ pub mod prior;
 mod template;
 mod tree;
 
+pub use habits::Habits;
 pub use history::{History, Precedent};
 pub use matching::Rewrite;

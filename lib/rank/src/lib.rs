@@ -8,6 +8,10 @@ pub mod lines;
 mod model;
 pub mod patches;
 
+/// What a classic mistake adds to a score. Most of those in the corpora are overflows, whose fix is the
+/// least sure, so the models think too little of the others.
+const NAMED: f64 = 1.5;
+
 /// What a model is given about one candidate: each feature's name and value, always in one order.
 pub type Row = Vec<(&'static str, f64)>;
 

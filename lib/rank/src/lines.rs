@@ -1,7 +1,7 @@
 //! The chance that each place is the fault.
 
 use crate::model::Model;
-use crate::{Row, row};
+use crate::{NAMED, Row, row};
 
 /// What has happened to a place since the tests last passed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -55,6 +55,12 @@ pub struct Signals {
     pub edit_surprise: f64,
     /// From 0 to 1, how well the best trial edit cures failing tests and spares passing ones.
     pub edit: f64,
+    /// From 0 to 1, how far that edit, if it is no repair, takes the failing tests towards passing.
+    pub progress: f64,
+    /// The fix of a classic mistake that is made elsewhere changes it too.
+    pub is_rewritten: bool,
+    /// Other values here alone cure every failing test.
+    pub is_diagnosis: bool,
     /// Of the first few failing tests, the share that other values here cure.
     pub cured: f64,
     /// The best `edit` and the best `cured` of its function. A cure is often beside the fault.
@@ -86,6 +92,8 @@ pub struct Signals {
     pub flow: f64,
     /// Among the calls that lead to a crash, counted from the innermost.
     pub crash_depth: Option<usize>,
+    /// It sets the length of an array that a failing run leaves.
+    pub is_overrun: bool,
     /// Every failing run ends here, with output still to come.
     pub ends_short: bool,
     /// How many calls below the code that the test calls it runs.
@@ -94,6 +102,8 @@ pub struct Signals {
     pub is_call: bool,
     /// Of its first line of text, in bytes.
     pub length: usize,
+    /// How surprising each token of that line is, given the rest of its file, in nats.
+    pub novelty: f64,
 
     pub sort: Sort,
     pub lines: u32,
@@ -157,6 +167,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             repair_count: ln_1p(own.repairs.count),
             repair_chance: own.repairs.chance,
             repair_share: own.repairs.merit.sqrt(),
+            repair_ln_merit: if_repair((own.repairs.merit + 0.003).ln() + 6.0),
             repair_surprise: own.repairs.surprise,
             repair_places: own.repairs.places,
             repair_odds: (30.0 * own.repairs.chance / (1.02 - own.repairs.chance)).ln_1p(),
@@ -168,10 +179,12 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             repair_uncured: if_repair(1.0 - own.cured),
             repair_beside: own.repair_beside,
             repair_beside_cured: own.repair_beside * own.cured,
+            repair_rewrites: own.is_rewritten,
             cause: own.repairs.is_cause,
             edit: own.edit * own.edit,
             edit_gap: own.edit - best_edit,
             edit_surprise: own.edit_surprise,
+            edit_progress: own.progress,
             edit_nearby: own.edit_nearby,
             cured: own.cured,
             cured_nearby: own.cured_nearby,
@@ -180,6 +193,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             cured_branch: own.cured * f64::from(is(Sort::Branch)),
             cured_among_few: own.cured * (5.0 - cured),
             cured_wholly: own.cured == 1.0,
+            diagnosis: own.is_diagnosis,
             refuted: own.is_refuted,
             partners: own.partners.min(2) as u32,
             uniform: own.is_uniform,
@@ -201,6 +215,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             dependence: own.sliced.max(own.cured),
             flow: (own.flow + 1e-6).ln(),
             crash: own.crash_depth.map_or(0.0, |depth| 1.0 / (1 + depth) as f64),
+            overrun: own.is_overrun,
             ends_short: own.ends_short,
             depth: ln_1p(own.depth),
             visits: ln_1p(own.visits),
@@ -210,6 +225,7 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
             function_size: ln_1p(own.function_size),
             call: own.is_call,
             length: (own.length as f64 + 3.0).ln(),
+            novelty: own.novelty,
             lines: ln_1p(own.lines),
             operators: ln_1p(own.operators),
             numbers: ln_1p(own.numbers),
@@ -230,8 +246,8 @@ pub fn rows(all: &[Signals], scene: Scene) -> Vec<Row> {
     all.iter().chain([&Signals::default()]).enumerate().map(row).collect()
 }
 
-/// What `--since` has shown, and a named cause whose fix passes. These are close to proofs, and no
-/// corpus has enough of them to learn from, so they are added to the model's score.
+/// What `--since` has shown, and a named cause whose fix passes. No corpus has enough of these to learn
+/// from, so they are added to the model's score.
 fn testimony(own: &Signals) -> f64 {
     let by_history = match own.history {
         History::Unchanged => 0.0,
@@ -239,7 +255,7 @@ fn testimony(own: &Signals) -> f64 {
         History::Needed => 20.0,
         History::Undone => 40.0,
     };
-    by_history + f64::from(own.parts_here) + 4.0 * f64::from(own.repairs.is_cause)
+    by_history + f64::from(own.parts_here) + NAMED * f64::from(own.repairs.is_cause)
 }
 
 /// They add up to less than 1.

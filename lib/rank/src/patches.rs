@@ -1,7 +1,7 @@
 //! The chance that a patch which passes every test is a right fix, and which one to offer.
 
 use crate::model::Model;
-use crate::{Row, row};
+use crate::{NAMED, Row, row};
 
 /// What a patch does to the text.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -21,6 +21,33 @@ pub enum Sort {
     Mistake,
 }
 
+/// Tokens whose coming or going says something about a patch, each group under its feature's name.
+#[rustfmt::skip]
+pub const SIGNS: [(&str, &[&str]); 22] = [
+    ("equals", &["=="]), ("unequal", &["!="]), ("order", &["<", ">"]), ("bound", &["<=", ">="]),
+    ("not", &["!"]), ("and", &["&&"]), ("or", &["||"]), ("choice", &["?"]),
+    ("plus", &["+", "+="]), ("minus", &["-", "-="]), ("step", &["++", "--"]),
+    ("product", &["*", "*="]), ("division", &["/", "/="]), ("modulo", &["%", "%="]),
+    ("bits", &["&", "|", "^", "<<", ">>"]), ("assigns", &["="]), ("index", &["["]),
+    ("zero", &["0"]), ("one", &["1"]), ("wide", &["long", "double"]),
+    ("jump", &["break", "continue"]), ("returns", &["return"]),
+];
+
+/// How the first lines that a patch changes go with the rest of their file.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Fit {
+    /// How much more surprising they become, and how surprising each of their tokens was, in nats.
+    pub novelty: f64,
+    pub old_novelty: f64,
+    /// The names that they gain, those of them that no line nearby has, and the names that they lose.
+    pub new_names: u32,
+    pub far_names: u32,
+    pub lost_names: u32,
+    /// From 0 to 1, how many of their names some other line has, which has a new one too.
+    pub together: f64,
+    pub is_in_branch: bool,
+}
+
 /// All that is known about one patch. Shares are of the inputs that were made from the tests.
 #[derive(Clone, Debug, Default)]
 pub struct Signals {
@@ -31,15 +58,25 @@ pub struct Signals {
     /// In bytes.
     pub added: u32,
     pub removed: u32,
+    /// How many more tokens of each group of [`SIGNS`] the text has.
+    pub signs: [i32; SIGNS.len()],
+    /// The greatest that it writes.
+    pub new_number: Option<f64>,
+    pub fit: Fit,
     /// It writes a number that the program lacks and a test holds.
     pub copies_test: bool,
     /// Statements that the tests ran before, and no longer do.
     pub deadened: u32,
     /// Ochiai's coefficient of its place.
     pub coverage: f64,
+    /// The passing tests that run it.
+    pub vouching: u32,
     pub is_in_loop_header: bool,
+    pub is_at_failure: bool,
     /// Other patches of the pool that edit its place.
     pub neighbours: u32,
+    /// How many places the whole pool edits.
+    pub pool_places: u32,
 
     pub inputs: u32,
     /// Where it differs from the unpatched program, among those made from passing and from failing tests.
@@ -73,6 +110,12 @@ pub struct Suite {
     /// Different expected results.
     pub answers: u32,
     pub statements: u32,
+    /// Of the first that fails: its steps, and the bytes that it should print.
+    pub steps: f64,
+    pub expected: u32,
+    pub is_wrong_output: bool,
+    /// A letter is due where its output goes wrong.
+    pub expects_word: bool,
     /// They ask only that nothing fails.
     pub is_blind: bool,
 }
@@ -86,7 +129,7 @@ pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
     let row = |own: &Signals| {
         let weighted = || own.agreement.iter().zip(&weights);
         let is = |sort| own.sort == sort;
-        row! {
+        let mut row = row! {
             surprise: own.surprise,
             extra_surprise: own.surprise - least(|it| it.surprise),
             off_by_one: is(Sort::OffByOne), operator: is(Sort::Operator), constant: is(Sort::Constant),
@@ -96,10 +139,20 @@ pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
             places: own.places,
             added: ln(own.added),
             removed: ln(own.removed),
+            new_number: own.new_number.map_or(0.0, |it| 1.0 + it.ln_1p().min(5.0)),
+            novelty: own.fit.novelty.clamp(-15.0, 30.0),
+            novelty_old: own.fit.old_novelty,
+            new_names: own.fit.new_names.min(3),
+            far_names: own.fit.far_names.min(2),
+            lost_names: own.fit.lost_names.min(3),
+            together: own.fit.together,
+            in_if: own.fit.is_in_branch,
             copies_test: own.copies_test,
             deadened: ln(own.deadened),
             coverage: own.coverage,
             coverage_gap: own.coverage + least(|it| -it.coverage),
+            vouching: ln(own.vouching),
+            at_failure: own.is_at_failure,
             loop_header: own.is_in_loop_header,
             neighbours: own.neighbours,
             inputs: ln(own.inputs),
@@ -117,17 +170,25 @@ pub fn rows(pool: &[Signals], suite: Suite) -> Vec<Row> {
             twins_weight: weighted().filter(|(share, _)| **share == 1.0).map(|(_, weight)| weight).sum::<f64>() / total,
             twins: ln(own.agreement.iter().filter(|share| **share == 1.0).count() as u32),
             pool: ln(pool.len() as u32),
+            pool_places: ln(own.pool_places),
             passing: ln(suite.passing),
             failing: ln(suite.failing),
             answers: ln(suite.answers),
             statements: ln(suite.statements),
-        }
+            steps: suite.steps.ln_1p(),
+            expected: ln(suite.expected),
+            wrong_output: suite.is_wrong_output,
+            expects_word: suite.expects_word,
+        };
+        let signs = SIGNS.iter().zip(own.signs);
+        row.extend(signs.map(|(&(name, _), count)| (name, f64::from(count.signum()))));
+        row
     };
     pool.iter().map(row).collect()
 }
 
-/// What the user has vouched for, a named mistake, and a patch that hides a crash. No corpus has enough of these to learn from, so they are added to
-/// the model's score.
+/// What the user has vouched for, a named mistake, and what tests that expect no output cannot tell. No
+/// corpus has enough of these to learn from, so they are added to the model's score.
 fn testimony(own: &Signals, suite: Suite) -> f64 {
     let by_reference = match own.contradicted {
         None => 0.0,
@@ -135,10 +196,10 @@ fn testimony(own: &Signals, suite: Suite) -> f64 {
         Some(share) => -4.0 - 4.0 * share,
     };
     let by_sort = match own.sort {
-        _ if own.hides => -3.0,
-        Sort::Mistake => 2.5,
-        // What a check alone catches is most often a bound that is missed by one.
-        Sort::OffByOne if suite.is_blind => 1.5,
+        _ if own.hides => -4.5,
+        Sort::Mistake => NAMED,
+        // A check alone vouches for little. What it catches is most often a bound that is missed by one.
+        sort if suite.is_blind && sort != Sort::OffByOne => -1.5,
         _ => 0.0,
     };
     by_reference + by_sort + f64::from(own.precedents.min(2)) + 8.0 * f64::from(own.is_undoing)
@@ -167,9 +228,20 @@ pub fn judge(pool: &[Signals], suite: Suite) -> Vec<Judgement> {
     rights.into_iter().zip(merits).map(judgement).collect()
 }
 
+/// The `chance` of a patch that behaves otherwise than one with the chance `first`. They cannot both be right.
+pub fn against(chance: f64, first: f64) -> f64 {
+    chance * (1.0 - first) / (1.0 - chance * first).max(f64::EPSILON)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_patch_falls_by_how_sure_its_rival_is() {
+        assert_eq!([0.0, 0.5, 1.0].map(|first| against(0.5, first)), [0.5, 1.0 / 3.0, 0.0]);
+        assert_eq!(against(1.0, 1.0), 0.0);
+    }
 
     #[test]
     fn a_common_fix_beats_a_rare_one_unless_a_reference_contradicts_it() {
@@ -181,7 +253,8 @@ mod tests {
             ..Signals::default()
         };
         let rare = Signals { surprise: 9.0, agreement: vec![0.5, 1.0], ..common.clone() };
-        let suite = Suite { passing: 4, failing: 1, answers: 4, statements: 20, is_blind: false };
+        let suite =
+            Suite { passing: 4, failing: 1, answers: 4, statements: 20, ..Suite::default() };
         assert!(Model::named("patches").knows_only(&rows(std::slice::from_ref(&common), suite)[0]));
         assert_eq!(judge(&[common.clone(), rare.clone()], suite)[0].merit, 1.0);
         let judged = [(common, 0.1), (rare, 0.0)]
